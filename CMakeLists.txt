@@ -1,0 +1,41 @@
+cmake_minimum_required(VERSION 3.24)
+project(Volery VERSION 0.1.0 LANGUAGES C)
+
+# A model is a folder of src/models, and a command a file of src/cli. The first model is the default.
+set(VOLERY_MODELS boid-lenia boids)
+set(VOLERY_COMMANDS run verify bench list show info)
+
+set(VOLERY_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if there is a toolkit")
+option(VOLERY_EMULATE_CUDA "Run the CUDA back end in the test emulator; never for release" OFF)
+option(VOLERY_TESTS "Build the tests, which need cmocka" OFF)
+option(VOLERY_WERROR "Treat warnings as errors" OFF)
+set(VOLERY_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+pkg_check_modules(ZIP REQUIRED IMPORTED_TARGET libzip>=1.6)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson>=2.13)
+
+include(cmake/Flags.cmake)
+include(cmake/Cuda.cmake)
+include(cmake/Generate.cmake)
+include(cmake/Library.cmake)
+
+volery_glob(cli_sources src/cli/*.c)
+add_executable(volery ${cli_sources})
+target_link_libraries(volery PRIVATE volery_static PkgConfig::JANSSON)
+
+add_executable(volery-example examples/first_flock.c)
+target_link_libraries(volery-example PRIVATE volery_shared)
+
+if(VOLERY_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

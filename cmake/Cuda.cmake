@@ -1,0 +1,57 @@
+# Chooses among the CUDA toolkit, the emulator and neither. Sets VOLERY_HAS_CUDA and cuda_facts, and
+# defines the target volery_runtime and the function volery_kernels.
+add_library(volery_runtime INTERFACE)
+set(VOLERY_HAS_CUDA ON)
+
+if(NOT VOLERY_EMULATE_CUDA AND VOLERY_CUDA STREQUAL "AUTO")
+  # NVIDIA's packages do not put nvcc on the PATH.
+  find_program(VOLERY_NVCC nvcc HINTS ENV CUDA_PATH PATHS /usr/local/cuda /opt/cuda PATH_SUFFIXES bin)
+  if(VOLERY_NVCC AND NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
+    execute_process(COMMAND ${VOLERY_NVCC} --version OUTPUT_VARIABLE nvcc_banner)
+    if(nvcc_banner MATCHES "release ([0-9]+)" AND CMAKE_MATCH_1 GREATER_EQUAL 12)
+      set(CMAKE_CUDA_COMPILER ${VOLERY_NVCC} CACHE FILEPATH "")
+    else()
+      message(WARNING "${VOLERY_NVCC} is older than CUDA 12.0, so there will be no cuda back end")
+    endif()
+  endif()
+  if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
+    set(VOLERY_CUDA OFF)
+  endif()
+endif()
+
+if(VOLERY_EMULATE_CUDA)
+  enable_language(CXX)
+  add_subdirectory(tests/emulator)
+  target_link_libraries(volery_runtime INTERFACE volery_emulator)
+  set(cuda_facts "CUDA emulated, for tests alone")
+elseif(VOLERY_CUDA)
+  # Machine code for every major architecture, and PTX for GPUs newer than the toolkit.
+  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+    set(CMAKE_CUDA_ARCHITECTURES all-major CACHE STRING "")
+  endif()
+  enable_language(CUDA)
+  find_package(CUDAToolkit 12.0 REQUIRED)
+  target_link_libraries(volery_runtime INTERFACE CUDA::cudart_static)
+  string(REPLACE ";" " " architectures "${CMAKE_CUDA_ARCHITECTURES}")
+  set(cuda_facts "CUDA ${CMAKE_CUDA_COMPILER_VERSION} for ${architectures}")
+else()
+  set(VOLERY_HAS_CUDA OFF)
+  set(cuda_facts "no CUDA toolkit")
+endif()
+message(STATUS "Volery: ${cuda_facts}")
+
+# An object library of .cu files. The emulator compiles the same files as C++.
+function(volery_kernels target)
+  add_library(${target} OBJECT ${ARGN})
+  target_link_libraries(${target} PRIVATE volery_flags volery_runtime)
+  if(VOLERY_EMULATE_CUDA)
+    set_source_files_properties(${ARGN} PROPERTIES LANGUAGE CXX)
+    target_compile_options(${target} PRIVATE -fno-strict-aliasing -fsanitize=alignment
+                                             -fsanitize-undefined-trap-on-error)
+    # fmaf gives the same bits either way, and is far quicker as an instruction.
+    if(EXISTS /proc/cpuinfo)
+      file(STRINGS /proc/cpuinfo fma REGEX "^flags.* fma " LIMIT_COUNT 1)
+    endif()
+    target_compile_options(${target} PRIVATE $<$<BOOL:${fma}>:-mfma>)
+  endif()
+endfunction()

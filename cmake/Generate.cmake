@@ -1,0 +1,49 @@
+# Sources that the build writes: the lists of models and commands, the built-in scenes, and facts.
+
+# Rewrites a file only if it changes, so that configuring does not cause a rebuild.
+function(volery_write name content)
+  file(WRITE ${VOLERY_GENERATED}/${name}.new "${content}")
+  file(COPY_FILE ${VOLERY_GENERATED}/${name}.new ${VOLERY_GENERATED}/${name} ONLY_IF_DIFFERENT)
+endfunction()
+
+function(volery_write_list name macro)
+  foreach(item ${ARGN})
+    string(MAKE_C_IDENTIFIER ${item} identifier)
+    string(APPEND content "${macro}(${identifier})\n")
+  endforeach()
+  volery_write(${name} "${content}")
+endfunction()
+
+# A file's bytes as a C string literal.
+function(volery_literal result path)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  file(READ ${path} hex HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
+  set(${result} "\"${escaped}\"" PARENT_SCOPE)
+endfunction()
+
+volery_write_list(models.def MODEL ${VOLERY_MODELS})
+volery_write_list(commands.def COMMAND ${VOLERY_COMMANDS})
+
+# A scene's first line is a comment that sums it up.
+volery_glob(scene_files scenes/*.yaml)
+set(content "#include \"scene/scene.h\"\nconst BuiltinScene builtin_scenes[] = {\n")
+foreach(path ${scene_files})
+  get_filename_component(name ${path} NAME_WE)
+  file(READ ${path} text)
+  string(REGEX MATCH "^# ([^\n\"]*)" first_line "${text}")
+  set(summary "${CMAKE_MATCH_1}")
+  volery_literal(literal ${path})
+  string(APPEND content "{\"${name}\", \"${summary}\", ${literal}},\n")
+endforeach()
+volery_write(builtin_scenes.c "${content}{0}};\n")
+
+if(VOLERY_EMULATE_CUDA)
+  set(emulates 1)
+else()
+  set(emulates 0)
+endif()
+volery_write(build_facts.h "#define BUILD_VERSION \"${PROJECT_VERSION}\"
+#define BUILD_EMULATES_CUDA ${emulates}
+#define BUILD_DESCRIPTION \"${CMAKE_BUILD_TYPE}, ${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}, ${cuda_facts}\"
+")

@@ -1,0 +1,107 @@
+/* The lane types of physics/math.h for one GPU thread. cpu/wide.h is its twin. */
+#pragma once
+
+#include "physics/inline.h"
+
+#include <cuda_runtime.h>
+#include <stdint.h>
+
+using real = float;
+using whole = uint32_t;
+using mask = bool;
+
+PHYSICS real splat(float x) {
+    return x;
+}
+
+PHYSICS whole splat_whole(uint32_t x) {
+    return x;
+}
+
+PHYSICS whole bits_of(real x) {
+    return __float_as_uint(x);
+}
+
+PHYSICS real from_bits(whole x) {
+    return __uint_as_float(x);
+}
+
+PHYSICS real to_real(whole x) {
+    return __int2float_rn(static_cast<int32_t>(x));
+}
+
+PHYSICS whole nearest_whole(real x) {
+    return static_cast<whole>(__float2int_rn(x));
+}
+
+PHYSICS real mul_add(real a, real b, real c) {
+    return __fmaf_rn(a, b, c);
+}
+
+PHYSICS real square_root(real x) {
+    return __fsqrt_rn(x);
+}
+
+PHYSICS real magnitude(real x) {
+    return fabsf(x);
+}
+
+PHYSICS real smaller(real a, real b) {
+    return fminf(a, b);
+}
+
+PHYSICS real larger(real a, real b) {
+    return fmaxf(a, b);
+}
+
+PHYSICS real positive_part(real x) {
+    return fmaxf(x, 0);
+}
+
+PHYSICS real unit_part(real x) {
+    return __saturatef(x);
+}
+
+PHYSICS whole high_product(whole a, uint32_t b) {
+    return __umulhi(a, b);
+}
+
+PHYSICS mask less(real a, real b) {
+    return a < b;
+}
+
+PHYSICS mask whole_less(whole a, whole b) {
+    return static_cast<int32_t>(a) < static_cast<int32_t>(b);
+}
+
+PHYSICS real choose(mask condition, real yes, real no) {
+    return condition ? yes : no;
+}
+
+PHYSICS whole choose_whole(mask condition, whole yes, whole no) {
+    return condition ? yes : no;
+}
+
+PHYSICS void add_where(mask condition, whole *sum, whole x) {
+    if (condition)
+        *sum += x;
+}
+
+PHYSICS void count_where(mask condition, whole *sum) {
+    add_where(condition, sum, 1);
+}
+
+/* Adding 2^23 rounds to an integer in the low bits. */
+PHYSICS whole nearest_entry(real x, float scale) {
+    return bits_of(mul_add(x, scale, 0x1p23F)) - 0x4b000000U;
+}
+
+/* Through the read-only cache: a block reads too few entries to repay copying a table to shared
+ * memory, and every lane that is out of range reads the same one. */
+PHYSICS void look_up(const void *table, const whole *index, real out[4]) {
+    const float4 entry = __ldg(static_cast<const float4 *>(table) + *index);
+    out[0] = entry.x;
+    out[1] = entry.y;
+    out[2] = entry.z;
+    out[3] = entry.w;
+}

@@ -1,0 +1,59 @@
+/* What the C driver may ask of the kernels. Each call enqueues work and returns the launch's error. */
+#pragma once
+
+#include "physics/frame.h"
+
+#include <cuda_runtime_api.h>
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The flock on the device. Between steps it is in `moved`, with its keys in `key[0]`, the numbers
+ * from 0 in `index[0]`, and the agents of each key counted in `cell_count`. */
+typedef struct DeviceFlock {
+    Agents sorted, moved;
+    uint32_t *key[2], *index[2];
+    uint32_t *cell_count, *cell_start; /* for each key, and one more */
+    const void *tables;
+    Grid grid;
+    uint32_t count, dimensions;
+} DeviceFlock;
+
+/* ---- The grid: kernels/grid.cu and kernels/sort.cu ---- */
+
+/* Fails if the build holds no code that the current device can run. */
+cudaError_t check_kernel_image(void);
+
+/* Sets up the keys of freshly uploaded agents. `cell_count` must be zero. */
+cudaError_t launch_first_keys(const DeviceFlock *flock, const uint8_t *channel, cudaStream_t stream);
+
+/* With `scratch` NULL, these two only report the bytes that they need. The sort leaves its result in
+ * `key[*half]` and `index[*half]`. */
+cudaError_t launch_sort(const DeviceFlock *flock, int key_bits, void *scratch, size_t *bytes,
+                        int *half, cudaStream_t stream);
+cudaError_t launch_scan(const DeviceFlock *flock, void *scratch, size_t *bytes, cudaStream_t stream);
+
+/* Copies `moved` to `sorted` in the sort's order, and zeroes `cell_count`. */
+cudaError_t launch_reorder(const DeviceFlock *flock, int half, cudaStream_t stream);
+
+/* Copies `moved` to `sorted` in order of slot, for the host to fetch. */
+cudaError_t launch_unsort(const DeviceFlock *flock, cudaStream_t stream);
+
+/* ---- The forces: kernels/step.cu, once for each model ---- */
+
+typedef struct StepLaunch {
+    const DeviceFlock *flock;
+    const void *constants;
+    Frame frame;
+    int variant, half;
+    bool plain; /* one thread for each agent, and no shared memory */
+} StepLaunch;
+
+/* Advances `sorted` into `moved`, and leaves the keys as DeviceFlock describes. */
+typedef cudaError_t StepLauncher(const StepLaunch *step, cudaStream_t stream);
+
+#ifdef __cplusplus
+}
+#endif

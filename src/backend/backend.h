@@ -1,0 +1,52 @@
+/* What the engine asks of a back end. A back end knows no model by name. */
+#pragma once
+
+#include "base/memory.h"
+#include "scene/scene.h"
+#include "state/state.h"
+
+enum { DEVICE_NAME_SIZE = 320 };
+
+/* All of it outlives the instance that it is given to. */
+typedef struct Job {
+    const volery_scene *scene;
+    const Law *law;
+    size_t count;
+} Job;
+
+typedef struct Backend {
+    const char *name;
+
+    /* Names the device, or says why there is none. */
+    volery_status (*probe)(const volery_options *options, char name[DEVICE_NAME_SIZE],
+                           volery_error *error);
+    /* Host memory, so that a lack of it is found before any is touched. */
+    size_t (*host_bytes)(const Job *job);
+    /* After a failure, `*instance` is NULL or must be destroyed. */
+    volery_status (*create)(const Job *job, const volery_options *options, const State *state,
+                            void **instance, volery_error *error);
+    void (*destroy)(void *instance);
+
+    /* `top_speed` is the largest component of any velocity, or 0 after a step. */
+    volery_status (*step)(void *instance, uint64_t steps, float top_speed, volery_error *error);
+    /* Fills in the positions and velocities. */
+    volery_status (*download)(void *instance, State *state, volery_error *error);
+} Backend;
+
+extern const Backend cuda_backend, cpu_backend, reference_backend;
+
+/* The frame for a step from a state with this top speed. It depends on nothing else, so a run and
+ * its checkpoint take the same step. */
+Frame frame_plan(const Common *common, float top_speed);
+
+/* At most grid_limit cells, in rows at least one reach high, so that a window spans at most three
+ * rows on an axis. No result depends on the grid. */
+Grid grid_plan(const Job *job);
+size_t grid_limit(const Job *job);
+
+static inline uint32_t grid_keys(const Grid *grid) {
+    return grid->per_channel * grid->channels;
+}
+
+/* Takes the arrays of `count` agents from an arena. */
+Agents agents_take(Arena *arena, int dimensions, size_t count);

@@ -1,0 +1,44 @@
+/* Returning a status together with its cause. */
+#pragma once
+
+#include <volery/volery.h>
+
+#define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Leaves the calling function with the status of `call`, if that failed. */
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const volery_status tried = (call);                                                        \
+        if (tried != VOLERY_OK)                                                                    \
+            return tried;                                                                          \
+    } while (0)
+
+void error_set(volery_error *error, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Puts the text and ": " before the message. */
+void error_prefix(volery_error *error, const char *format, ...) PRINTF_LIKE(2, 3);
+
+#define BAD_INPUT(error, ...) (error_set(error, __VA_ARGS__), (volery_status)VOLERY_BAD_INPUT)
+#define MACHINE_FAILED(error, ...) (error_set(error, __VA_ARGS__), (volery_status)VOLERY_MACHINE_FAILED)
+
+/* Whether an errno value is the machine's fault, as a full disk is, or the user's. */
+bool errno_blames_machine(int code);
+void error_set_errno(volery_error *error, int code, const char *action, const char *path);
+
+/* "PATH: cannot ACTION: REASON". */
+static inline volery_status file_error(volery_error *error, int code, const char *action,
+                                       const char *path) {
+    error_set_errno(error, code, action, path);
+    return errno_blames_machine(code) ? VOLERY_MACHINE_FAILED : VOLERY_BAD_INPUT;
+}
+
+static inline double mebibytes(size_t bytes) {
+    return (double)bytes / (1024.0 * 1024.0);
+}
+
+static inline volery_status out_of_memory(volery_error *error, size_t bytes) {
+    if (bytes < 1048576)
+        return MACHINE_FAILED(error, "out of memory: %zu more bytes were needed", bytes);
+    return MACHINE_FAILED(error, "out of memory: %.1f MiB more were needed", mebibytes(bytes));
+}

@@ -1,0 +1,27 @@
+/* Small string jobs. */
+#pragma once
+
+#include "base/error.h"
+
+/* A string that grows. After a failed allocation it ignores additions, and text_finish fails. */
+typedef struct Text {
+    char *data;
+    size_t length, capacity;
+    bool failed;
+} Text;
+
+void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Hands over the string, to be released with free(). */
+volery_status text_finish(Text *text, char **string, volery_error *error);
+
+/* Ignores letter case. */
+bool has_extension(const char *path, const char *extension);
+
+/* Finds the candidate that is the fewest edits from `word`. Start with {.word = ...}. */
+typedef struct Nearest {
+    const char *word, *best;
+    size_t distance;
+} Nearest;
+
+void nearest_consider(Nearest *nearest, const char *candidate);

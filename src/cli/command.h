@@ -1,0 +1,54 @@
+/* A command of `volery`, and its arguments. To add one, write NAME.c and list it in CMakeLists.txt. */
+#pragma once
+
+#include "base/error.h"
+
+#include <jansson.h>
+
+enum { EXIT_MISMATCH = 1, EXIT_INTERRUPTED = 130 };
+
+/* A list of options ends with an entry that has no name. */
+typedef struct Option {
+    const char *name;
+    const char *value; /* what help calls its value; NULL for a flag */
+    const char *help;
+} Option;
+
+typedef struct Setting {
+    const char *name, *value;
+} Setting;
+
+typedef struct Arguments {
+    const char *operand;
+    Setting *settings; /* in the order given, ending with one that has no name */
+    int exit_code;     /* a command that returns VOLERY_OK may still set this */
+} Arguments;
+
+typedef struct Command {
+    const char *name;
+    const char *operand; /* such as "SCENE"; NULL if it takes none */
+    const char *summary, *details;
+    const Option *const *options; /* lists of options, ending with NULL */
+    volery_status (*run)(Arguments *arguments, volery_error *error);
+} Command;
+
+/* Parses the words that follow the command's name, runs it, and returns the exit code. */
+int command_main(const Command *command, int count, char **words);
+
+/* The last value given, "" for a flag, or NULL. */
+const char *argument(const Arguments *arguments, const char *name);
+
+/* These leave `*value` alone if the option was not given. */
+volery_status argument_whole(const Arguments *arguments, const char *name, uint64_t low,
+                             uint64_t high, uint64_t *value, volery_error *error);
+volery_status argument_number(const Arguments *arguments, const char *name, double low, double high,
+                              double *value, volery_error *error);
+
+#define EACH_SETTING(setting, arguments, option)                                                   \
+    for (const Setting *setting = (arguments)->settings; (setting)->name; (setting)++)             \
+        if (strcmp((setting)->name, option) == 0)
+
+extern const Option json_option[];
+
+/* Prints and releases `object`. NULL counts as a lack of memory. */
+volery_status print_json(json_t *object, volery_error *error);

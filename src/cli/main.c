@@ -1,0 +1,48 @@
+#include "base/text.h"
+#include "cli/command.h"
+
+#include <string.h>
+
+#define COMMAND(name) extern const Command name##_command;
+#include "commands.def"
+#undef COMMAND
+
+#define COMMAND(name) &name##_command,
+static const Command *const commands[] = {
+#include "commands.def"
+};
+
+static void print_usage(FILE *stream) {
+    fputs("usage: volery COMMAND [options]\n\nSimulates flocks and artificial life.\n\n", stream);
+    for (size_t k = 0; k < COUNT_OF(commands); k++)
+        fprintf(stream, "  %-6s %-6s  %s\n", commands[k]->name,
+                commands[k]->operand ? commands[k]->operand : "", commands[k]->summary);
+    fputs("\nSCENE is a built-in name, a YAML or JSON file, or a checkpoint.\n"
+          "Try 'volery run cells', or 'volery COMMAND --help'.\n",
+          stream);
+}
+
+int main(int count, char **words) {
+    if (count < 2) {
+        print_usage(stderr);
+        return VOLERY_BAD_INPUT;
+    }
+    const bool help = !strcmp(words[1], "help") || !strcmp(words[1], "--help") || !strcmp(words[1], "-h");
+    if (help && count == 2) {
+        print_usage(stdout);
+        return 0;
+    }
+    if (strcmp(words[1], "--version") == 0) {
+        printf("volery %s\n", volery_version());
+        return 0;
+    }
+    Nearest nearest = {.word = words[help ? 2 : 1]};
+    for (size_t k = 0; k < COUNT_OF(commands); k++) {
+        if (strcmp(nearest.word, commands[k]->name) == 0)
+            return help ? command_main(commands[k], 1, (char *[]){"--help"})
+                        : command_main(commands[k], count - 2, words + 2);
+        nearest_consider(&nearest, commands[k]->name);
+    }
+    fprintf(stderr, "volery: unknown command '%s'; the nearest is '%s'\n", nearest.word, nearest.best);
+    return VOLERY_BAD_INPUT;
+}

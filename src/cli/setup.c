@@ -1,0 +1,103 @@
+#include "cli/setup.h"
+
+#include <string.h>
+
+const Option scene_options[] = {
+    {"steps", "N", "steps to take now; 0 is allowed (default: the scene's)"},
+    {"seed", "N", "override the scene's seed"},
+    {"set", "KEY=VALUE", "override a dotted key with a YAML value; may be repeated"},
+    {0}};
+
+const Option state_option[] = {{"state", "FILE", "start from the agents of a .csv or .npz"}, {0}};
+
+const Option machine_options[] = {
+    {"backend", "NAME", "auto (default), cuda, cpu or reference"},
+    {"device", "N", "the CUDA device (default: 0)"},
+    {"threads", "N", "CPU threads (default: one for each processor)"},
+    {"vector", "NAME", "cpu's instructions: auto (default), avx512, avx2 or portable"},
+    {"kernel", "NAME", "cuda's force kernel: tiled (default), or plain for comparison"},
+    {0}};
+
+static volery_status apply(const Setting *setting, volery_scene *scene, volery_error *error) {
+    if (strcmp(setting->name, "steps") == 0 || strcmp(setting->name, "seed") == 0)
+        return volery_scene_set(scene, setting->name, setting->value, error);
+    if (strcmp(setting->name, "state") == 0)
+        return volery_scene_start_from(scene, setting->value, error);
+    if (strcmp(setting->name, "set") != 0)
+        return VOLERY_OK;
+    const char *equals = strchr(setting->value, '=');
+    if (!equals)
+        return BAD_INPUT(error, "expected KEY=VALUE, as in agents.count=5000");
+    char key[512];
+    snprintf(key, sizeof key, "%.*s", (int)(equals - setting->value), setting->value);
+    return volery_scene_set(scene, key, equals + 1, error);
+}
+
+static volery_status apply_all(const Arguments *arguments, volery_scene *scene, volery_error *error) {
+    for (const Setting *setting = arguments->settings; setting->name; setting++) {
+        const volery_status status = apply(setting, scene, error);
+        if (status != VOLERY_OK) {
+            error_prefix(error, "--%s %.200s", setting->name, setting->value);
+            return status;
+        }
+    }
+    return volery_scene_check(scene, error);
+}
+
+volery_status setup_scene(const Arguments *arguments, volery_scene **scene, volery_error *error) {
+    TRY(volery_scene_open(arguments->operand, scene, error));
+    const volery_status status = apply_all(arguments, *scene, error);
+    if (status != VOLERY_OK) {
+        volery_scene_free(*scene);
+        *scene = NULL;
+    }
+    return status;
+}
+
+volery_status setup_options(const Arguments *arguments, volery_options *options, volery_error *error) {
+    uint64_t device = 0, threads = 0;
+    TRY(argument_whole(arguments, "device", 0, 1023, &device, error));
+    TRY(argument_whole(arguments, "threads", 1, 1024, &threads, error));
+    *options = (volery_options){.backend = argument(arguments, "backend"),
+                                .vector = argument(arguments, "vector"),
+                                .kernel = argument(arguments, "kernel"),
+                                .device = (int)device,
+                                .threads = (int)threads};
+    return VOLERY_OK;
+}
+
+volery_status setup_simulation(const Arguments *arguments, bool quiet, volery_simulation **simulation,
+                               volery_error *error) {
+    volery_options options;
+    volery_scene *scene = NULL;
+    TRY(setup_options(arguments, &options, error));
+    TRY(setup_scene(arguments, &scene, error));
+    const volery_status status = volery_create(scene, &options, simulation, error);
+    volery_scene_free(scene);
+    TRY(status);
+    for (const char *note = volery_notes(*simulation); *note && !quiet;) {
+        const int length = (int)strcspn(note, "\n") + 1;
+        fprintf(stderr, "volery: %.*s", length, note);
+        note += length;
+    }
+    return VOLERY_OK;
+}
+
+volery_status with_simulation(Arguments *arguments,
+                              volery_status (*body)(Arguments *, volery_simulation *, volery_error *),
+                              volery_error *error) {
+    volery_simulation *simulation = NULL;
+    TRY(setup_simulation(arguments, false, &simulation, error));
+    const volery_status status = body(arguments, simulation, error);
+    volery_destroy(simulation);
+    return status;
+}
+
+double scene_value(const volery_scene *scene, const char *key) {
+    double value = 0;
+    return volery_scene_number(scene, key, &value, NULL) == VOLERY_OK ? value : 0;
+}
+
+uint64_t steps_wanted(const volery_simulation *simulation) {
+    return (uint64_t)scene_value(volery_current_scene(simulation), "steps");
+}

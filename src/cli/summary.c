@@ -1,0 +1,49 @@
+#include "cli/summary.h"
+
+#include "cli/progress.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+volery_status summary_make(volery_simulation *simulation, uint64_t steps, double seconds,
+                           json_t **summary, volery_error *error) {
+    uint64_t hash = 0;
+    TRY(volery_state_hash(simulation, &hash, error));
+    char digits[17];
+    snprintf(digits, sizeof digits, "%016" PRIx64, hash);
+    const double rate = seconds > 0 ? (double)steps / seconds : 0;
+    const size_t agents = volery_agent_count(simulation);
+    *summary = json_pack("{ss ss ss sI sI sI sf sf sf ss}",                                  //
+                         "model", volery_scene_model(volery_current_scene(simulation)),      //
+                         "backend", volery_backend(simulation),                              //
+                         "device", volery_device(simulation),                                //
+                         "agents", (json_int_t)agents,                                       //
+                         "steps", (json_int_t)steps,                                         //
+                         "step", (json_int_t)volery_current_step(simulation),                //
+                         "seconds", seconds,                                                 //
+                         "steps_per_second", rate,                                           //
+                         "agent_steps_per_second", rate * (double)agents,                    //
+                         "state_hash", digits);
+    return *summary ? VOLERY_OK : out_of_memory(error, BUFSIZ);
+}
+
+volery_status summary_print(const Arguments *arguments, json_t *summary, volery_error *error) {
+    if (argument(arguments, "json")) {
+        if (json_object_set_new(summary, "interrupted", json_boolean(interrupted())) == 0)
+            return print_json(summary, error);
+        json_decref(summary);
+        return out_of_memory(error, BUFSIZ);
+    }
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach (summary, key, value) {
+        if (json_is_string(value))
+            printf("%-24s%s\n", key, json_string_value(value));
+        else if (json_is_integer(value))
+            printf("%-24s%" JSON_INTEGER_FORMAT "\n", key, json_integer_value(value));
+        else if (json_is_real(value))
+            printf("%-24s%.4g\n", key, json_real_value(value));
+    }
+    json_decref(summary);
+    return VOLERY_OK;
+}

@@ -1,0 +1,11 @@
+/* What `run` and `bench` report. */
+#pragma once
+
+#include "cli/command.h"
+
+/* A JSON object about `steps` steps that took `seconds`. */
+volery_status summary_make(volery_simulation *simulation, uint64_t steps, double seconds,
+                           json_t **summary, volery_error *error);
+
+/* Prints the object as JSON, or as a line for each key, and releases it. */
+volery_status summary_print(const Arguments *arguments, json_t *summary, volery_error *error);

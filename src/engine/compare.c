@@ -1,0 +1,134 @@
+#include "engine/compare.h"
+
+#include "base/pool.h"
+#include "base/random.h"
+#include "reference/reference.h"
+
+#include <stdlib.h>
+
+/* An agent with more close calls than this has too many outcomes to try. */
+enum { MAX_CLOSE_CALLS = 12 };
+
+typedef enum Verdict { STARVED, PLAIN, ON_CUTOFF, UNDECIDED } Verdict;
+
+typedef struct Finding {
+    double velocity, move;
+    uint32_t slot;
+    Verdict verdict;
+} Finding;
+
+typedef struct Trial {
+    const volery_scene *scene;
+    const State *before, *after;
+    size_t count;
+    uint64_t salt;
+    double tolerance;
+    Scratch *scratch;
+    Finding *findings;
+} Trial;
+
+static double length_or_infinity(double square) {
+    return isnan(square) ? INFINITY : sqrt(square);
+}
+
+static Finding measure(const Trial *trial, uint32_t slot, const Outcome *expected) {
+    const Common *common = &trial->scene->common;
+    const World *world = &common->world;
+    double velocity = 0, move = 0;
+    for (int axis = 0; axis < world->dimensions; axis++) {
+        const double dv = trial->after->velocity[axis][slot] - expected->velocity[axis];
+        double dx = world_to_length(world, axis, trial->after->position[axis][slot]) -
+                    expected->position[axis];
+        if (world->boundary == BOUNDARY_WRAP)
+            dx = remainder(dx, world->size[axis]);
+        /* A position can be no nearer than the coordinates allow. */
+        dx = fabs(dx) <= world_unit(world, axis) ? 0 : fabs(dx) - world_unit(world, axis);
+        velocity += dv * dv;
+        move += dx * dx;
+    }
+    return (Finding){length_or_infinity(velocity) / common->max_speed,
+                     length_or_infinity(move) / (common->max_speed * common->dt), slot, PLAIN};
+}
+
+static bool agrees(const Trial *trial, const Finding *finding) {
+    return finding->velocity <= trial->tolerance && finding->move <= trial->tolerance;
+}
+
+static void check_agent(void *context, uint32_t task, int worker) {
+    const Trial *trial = context;
+    /* One agent from each of `count` equal runs of ids. */
+    const uint64_t first = task * trial->before->count / trial->count;
+    const uint64_t run = (task + 1) * trial->before->count / trial->count - first;
+    const uint32_t slot = (uint32_t)(first + scramble(scramble(trial->salt) ^ task) % run);
+
+    Scratch *scratch = &trial->scratch[worker];
+    if (!reference_look(trial->scene, trial->before, slot, scratch))
+        return;
+    const Outcome expected = reference_step(trial->scene, scratch, 0);
+    Finding *finding = &trial->findings[task];
+    *finding = measure(trial, slot, &expected);
+    if (agrees(trial, finding) || isinf(finding->velocity))
+        return;
+
+    /* Reversing one call can raise others, so the number of calls is learned along the way. */
+    int calls = expected.cutoffs.close_calls;
+    bool ill_conditioned = expected.cutoffs.ill_conditioned;
+    for (uint32_t flips = 1; flips < 1U << (calls < MAX_CLOSE_CALLS ? calls : MAX_CLOSE_CALLS); flips++) {
+        const Outcome other = reference_step(trial->scene, scratch, flips);
+        const Finding alternative = measure(trial, slot, &other);
+        if (agrees(trial, &alternative)) {
+            *finding = alternative;
+            finding->verdict = ON_CUTOFF;
+            return;
+        }
+        calls = other.cutoffs.close_calls > calls ? other.cutoffs.close_calls : calls;
+        ill_conditioned |= other.cutoffs.ill_conditioned;
+    }
+    if (calls > MAX_CLOSE_CALLS || ill_conditioned)
+        finding->verdict = UNDECIDED;
+}
+
+static volery_status summarize(const Trial *trial, volery_comparison *result, volery_error *error) {
+    double squares = 0;
+    for (const Finding *finding = trial->findings; finding < trial->findings + trial->count; finding++) {
+        if (finding->verdict == STARVED)
+            return out_of_memory(error, trial->before->count * sizeof(Body));
+        result->on_cutoff += finding->verdict == ON_CUTOFF;
+        result->undecided += finding->verdict == UNDECIDED;
+        if (finding->verdict == UNDECIDED)
+            continue;
+        if (result->checked++ == 0 || finding->velocity > result->max_error) {
+            result->max_error = finding->velocity;
+            result->worst_id = trial->before->id[finding->slot];
+        }
+        result->move_error = fmax(result->move_error, finding->move);
+        squares += finding->velocity * finding->velocity;
+    }
+    result->rms_error = result->checked ? sqrt(squares / (double)result->checked) : 0;
+    /* A comparison that checked nothing has shown nothing. */
+    result->passed = result->checked > 0 && result->max_error <= trial->tolerance &&
+                     result->move_error <= trial->tolerance;
+    return VOLERY_OK;
+}
+
+volery_status compare_step(const volery_scene *scene, const State *before, const State *after,
+                           size_t sample, uint64_t salt, double tolerance, int threads,
+                           volery_comparison *result, volery_error *error) {
+    const size_t count = sample && sample < before->count ? sample : before->count;
+    Trial trial = {scene, before, after, count, salt, tolerance,
+                   calloc((size_t)threads, sizeof(Scratch)), calloc(count, sizeof(Finding))};
+    Pool *pool = NULL;
+    volery_status status = trial.scratch && trial.findings
+                               ? pool_create(threads, &pool, error)
+                               : out_of_memory(error, count * sizeof(Finding));
+    if (status == VOLERY_OK) {
+        pool_run(pool, (uint32_t)count, check_agent, &trial);
+        status = summarize(&trial, result, error);
+    }
+    pool_destroy(pool);
+    for (int thread = 0; trial.scratch && thread < threads; thread++)
+        free(trial.scratch[thread].bodies);
+    free(trial.scratch);
+    free(trial.findings);
+    return status;
+}

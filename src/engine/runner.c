@@ -1,0 +1,120 @@
+#include "engine/runner.h"
+
+#include "base/number.h"
+#include "base/pool.h"
+
+#include <fenv.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const Backend *backend_named(const char *name) {
+    const Backend *const backends[] = {&cuda_backend, &cpu_backend, &reference_backend};
+    for (size_t k = 0; k < COUNT_OF(backends); k++)
+        if (strcmp(name, backends[k]->name) == 0)
+            return backends[k];
+    return NULL;
+}
+
+/* The first choice is the default. */
+static bool settle_word(const char **word, const char *const *choices) {
+    for (; *choices; choices++)
+        if (!*word || strcmp(*word, *choices) == 0) {
+            *word = *choices;
+            return true;
+        }
+    return false;
+}
+
+volery_status options_settle(const volery_options *given, volery_options *settled,
+                             volery_error *error) {
+    *settled = given ? *given : (volery_options){0};
+    if (!settle_word(&settled->backend, (const char *[]){"auto", "cuda", "cpu", "reference", NULL}))
+        return BAD_INPUT(error, "the back end must be auto, cuda, cpu or reference, not '%s'",
+                         settled->backend);
+    if (!settle_word(&settled->vector, (const char *[]){"auto", "avx512", "avx2", "portable", NULL}))
+        return BAD_INPUT(error, "the vector path must be auto, avx512, avx2 or portable, not '%s'",
+                         settled->vector);
+    if (!settle_word(&settled->kernel, (const char *[]){"tiled", "plain", NULL}))
+        return BAD_INPUT(error, "the kernel must be tiled or plain, not '%s'", settled->kernel);
+    if (settled->threads < 0 || settled->threads > MAX_THREADS)
+        return BAD_INPUT(error, "threads must be from 1 to %d, not %d", MAX_THREADS, settled->threads);
+    if (settled->device < 0)
+        return BAD_INPUT(error, "devices are numbered from 0, not %d", settled->device);
+    settled->threads = settled->threads ? settled->threads : default_threads();
+    return VOLERY_OK;
+}
+
+static volery_status start(Runner *runner, const volery_scene *scene, const State *state,
+                           volery_error *error) {
+    char count[NUMBER_SIZE];
+    snprintf(count, sizeof count, "%zu", state->count);
+    TRY(volery_scene_copy(scene, &runner->scene, error));
+    if (state->count != scene->common.agents.count)
+        TRY(volery_scene_set(runner->scene, "agents.count", count, error));
+    scene = runner->scene;
+
+    runner->top_speed = state_top_speed(state);
+    if (runner->top_speed > 1.002 * MAX_OVERSPEED * scene->common.max_speed)
+        return BAD_INPUT(error, "an agent is over %g times as fast as max_speed (%g)", MAX_OVERSPEED,
+                         scene->common.max_speed);
+    TRY(runner->backend->probe(&runner->options, runner->device, error));
+    TRY(scene->model->compile(&scene->common, scene->parameters, &runner->law, error));
+    const Job job = {scene, &runner->law, state->count};
+    return runner->backend->create(&job, &runner->options, state, &runner->instance, error);
+}
+
+volery_status runner_create(const Backend *backend, const volery_options *options,
+                            const volery_scene *scene, const State *state, Runner **runner,
+                            volery_error *error) {
+    *runner = calloc(1, sizeof **runner);
+    if (!*runner)
+        return out_of_memory(error, sizeof **runner);
+    (*runner)->backend = backend;
+    (*runner)->options = *options;
+    const volery_status status = start(*runner, scene, state, error);
+    if (status != VOLERY_OK) {
+        runner_destroy(*runner);
+        *runner = NULL;
+    }
+    return status;
+}
+
+void runner_destroy(Runner *runner) {
+    if (!runner)
+        return;
+    if (runner->instance)
+        runner->backend->destroy(runner->instance);
+    free(runner->law.tables);
+    volery_scene_free(runner->scene);
+    free(runner);
+}
+
+volery_status runner_step(Runner *runner, uint64_t steps, volery_error *error) {
+    if (steps == 0)
+        return VOLERY_OK;
+    /* A library built with fast-math may have switched this thread's denormals off. */
+    fenv_t caller;
+    fegetenv(&caller);
+    fesetenv(FE_DFL_ENV);
+    const volery_status status =
+        runner->backend->step(runner->instance, steps, runner->top_speed, error);
+    fesetenv(&caller);
+    runner->top_speed = 0;
+    return status;
+}
+
+volery_status run_apart(const Backend *backend, const volery_options *options,
+                        const volery_scene *scene, const State *start, uint64_t steps, State *result,
+                        char device[DEVICE_NAME_SIZE], volery_error *error) {
+    Runner *runner = NULL;
+    TRY(state_copy(start, result, error));
+    TRY(runner_create(backend, options, scene, start, &runner, error));
+    if (device)
+        memcpy(device, runner->device, DEVICE_NAME_SIZE);
+    volery_status status = runner_step(runner, steps, error);
+    if (status == VOLERY_OK)
+        status = backend->download(runner->instance, result, error);
+    runner_destroy(runner);
+    return status;
+}

@@ -1,0 +1,24 @@
+/* What is behind a volery_simulation. */
+#pragma once
+
+#include "engine/runner.h"
+
+struct volery_simulation {
+    Runner *runner;
+    State state;
+    bool state_is_stale; /* the back end has stepped since `state` was fetched */
+    bool is_broken;      /* a step failed part of the way */
+    uint64_t step;
+    char notes[2048];
+};
+
+/* Brings `state` up to date. */
+volery_status simulation_fetch(volery_simulation *simulation, volery_error *error);
+
+/* Goes on with `scene` and `state` on the same back end. A failure changes nothing. */
+volery_status simulation_restart(volery_simulation *simulation, const volery_scene *scene,
+                                 const State *state, volery_error *error);
+
+/* What "auto" means: "cuda" if it works, or else "cpu" with the reason in `why_not`. */
+volery_status choose_backend(const volery_options *options, const volery_scene *scene,
+                             const State *state, const Backend **backend, volery_error *why_not);

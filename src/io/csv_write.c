@@ -1,0 +1,34 @@
+#include "io/csv.h"
+
+#include "base/number.h"
+
+#include <inttypes.h>
+
+/* The fewest digits, from nine, that name the same coordinate: 0.1 comes back as 0.1. */
+static void format_position(char text[NUMBER_SIZE], const World *world, int axis,
+                            uint32_t coordinate) {
+    for (int digits = 9; digits <= 17; digits++) {
+        double back = 0;
+        number_format(text, world_to_length(world, axis, coordinate), digits);
+        if (number_parse(text, &back) && back <= world->size[axis] &&
+            world_to_coordinate(world, axis, back) == coordinate)
+            return;
+    }
+}
+
+void csv_write(FILE *file, const World *world, const State *state) {
+    fputs(world->dimensions == 3 ? "id,channel,x,y,z,vx,vy,vz\n" : "id,channel,x,y,vx,vy\n", file);
+    char text[NUMBER_SIZE];
+    for (size_t i = 0; i < state->count && !ferror(file); i++) {
+        fprintf(file, "%" PRIu32 ",%d", state->id[i], state->channel[i]);
+        for (int axis = 0; axis < world->dimensions; axis++) {
+            format_position(text, world, axis, state->position[axis][i]);
+            fprintf(file, ",%s", text);
+        }
+        for (int axis = 0; axis < world->dimensions; axis++) {
+            number_format(text, state->velocity[axis][i], 9);
+            fprintf(file, ",%s", text);
+        }
+        fputc('\n', file);
+    }
+}

@@ -1,0 +1,55 @@
+/* NumPy's .npz: a zip of .npy arrays. Arrays stream in both directions, so none is held whole. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdio.h>
+#include <zip.h>
+
+typedef struct ArrayShape {
+    char type[16]; /* NumPy's code, such as "<f8" or "|S120" */
+    int rank;      /* 0, 1 or 2 */
+    size_t extent[2];
+} ArrayShape;
+
+/* ---- Writing ---- */
+
+/* Produces element number `index`, in row order. */
+typedef void ElementSource(const void *context, size_t index, void *element);
+
+typedef struct NpzArray {
+    const char *name;
+    ArrayShape shape;
+    const void *data;      /* the bytes themselves, or the context of `source` */
+    ElementSource *source; /* for elements of up to 8 bytes; may be NULL */
+} NpzArray;
+
+volery_status npz_write(FILE *file, const char *path, const NpzArray *arrays, size_t count,
+                        volery_error *error);
+
+/* ---- Reading ---- */
+
+typedef struct NpzReader {
+    zip_file_t *file;
+    const char *name;
+    ArrayShape shape;
+    size_t left; /* bytes not yet handed out */
+    size_t used, buffered;
+    unsigned char buffer[4096];
+} NpzReader;
+
+/* Messages do not name the file; the caller adds it. */
+volery_status npz_open(const char *path, zip_t **archive, volery_error *error);
+
+/* The reader must be closed whatever the outcome. */
+volery_status npz_begin(zip_t *archive, const char *name, NpzReader *reader, volery_error *error);
+void npz_end(NpzReader *reader);
+
+/* Reading the last byte also checks the array's checksum. */
+volery_status npz_bytes(NpzReader *reader, void *bytes, size_t count, volery_error *error);
+
+/* The next element of an array of integers or floats. */
+volery_status npz_number(NpzReader *reader, double *value, volery_error *error);
+
+size_t array_element_bytes(const ArrayShape *shape);
+size_t array_elements(const ArrayShape *shape);

@@ -1,0 +1,24 @@
+/* Writing a file so that it appears whole or not at all. */
+#pragma once
+
+#include "base/error.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+typedef struct Output {
+    FILE *file;
+    const char *name;    /* as it was given */
+    char path[PATH_MAX]; /* with links followed */
+    char temporary[PATH_MAX + 64];
+} Output;
+
+/* Opens a temporary file beside `path`. */
+volery_status output_open(Output *output, const char *path, volery_error *error);
+
+/* If `status` is good, flushes the file to the disk and renames it into place. Otherwise, or if that
+ * fails, removes it. Returns the final status. */
+volery_status output_close(Output *output, volery_status status, volery_error *error);
+
+/* Says whether `path` can be written, and leaves no trace. */
+volery_status output_check(const char *path, volery_error *error);

@@ -1,0 +1,137 @@
+#include "io/table.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { NOTHING_HELD = -2 };
+
+volery_status table_open(const char *path, Table **table, volery_error *error) {
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return file_error(error, errno, "open", path);
+    Table *made = *table = calloc(1, sizeof *made);
+    if (!made) {
+        fclose(file);
+        return out_of_memory(error, sizeof *made);
+    }
+    made->file = file;
+    made->path = path;
+    made->next_line = 1;
+    made->held = NOTHING_HELD;
+    made->start_count = (int)fread(made->start, 1, sizeof made->start, file);
+
+    /* UTF-16 shows by its mark, or else by the zero half of its first letter. */
+    const unsigned char *start = made->start;
+    const bool marked = memcmp(start, "\xff\xfe", 2) == 0 || memcmp(start, "\xfe\xff", 2) == 0;
+    made->width = marked || (made->start_count > 1 && !start[0] != !start[1]) ? 2 : 1;
+    made->big_endian = marked ? start[0] == 0xfe : !start[0];
+    made->start_used = marked ? 2 : memcmp(start, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
+    return VOLERY_OK;
+}
+
+void table_close(Table *table) {
+    fclose(table->file);
+    free(table);
+}
+
+static int next_byte(Table *table) {
+    return table->start_used < table->start_count ? table->start[table->start_used++]
+                                                  : getc_unlocked(table->file);
+}
+
+/* Names and numbers are ASCII, so a wider character only needs to stay different from them. */
+static int next_character(Table *table) {
+    const int first = table->held == NOTHING_HELD ? next_byte(table) : table->held;
+    const bool whole = table->held != NOTHING_HELD || table->width == 1 || first == EOF;
+    table->held = NOTHING_HELD;
+    if (whole)
+        return first;
+    const int second = next_byte(table);
+    const int code = table->big_endian ? first * 256 + second : second * 256 + first;
+    return second != EOF && code < 128 ? code : '?';
+}
+
+volery_status table_next(Table *table, bool *done, volery_error *error) {
+    table->line = table->next_line;
+    size_t length = 0;
+    bool quoted = false, may_open = true; /* a quote inside a word, as in 5", opens nothing */
+    int c = 0;
+    while ((c = next_character(table)) != EOF) {
+        if (c == '\r') {
+            const int following = next_character(table);
+            table->held = following == '\n' ? NOTHING_HELD : following;
+            c = '\n';
+        }
+        table->next_line += c == '\n';
+        if (c == '\n' && !quoted)
+            break;
+        if (c == '\0')
+            return BAD_INPUT(error, "%s:%zu: this is not a text file", table->path, table->line);
+        if (length == TABLE_MAX_RECORD)
+            return BAD_INPUT(error, "%s:%zu: the row is longer than the limit of %d bytes%s",
+                             table->path, table->line, TABLE_MAX_RECORD,
+                             quoted ? "; a quote is not closed" : "");
+        const bool toggles = c == '"' && (quoted || may_open);
+        quoted = quoted != toggles;
+        may_open = toggles || c == ',' || c == ';' || c == '\t' || c == ' ' || c == '|';
+        table->record[length++] = (char)c;
+    }
+    if (ferror(table->file))
+        return file_error(error, errno, "read", table->path);
+    if (quoted)
+        return BAD_INPUT(error, "%s:%zu: a quote is not closed", table->path, table->line);
+    table->record[length] = '\0';
+    *done = c == EOF && length == 0;
+    return VOLERY_OK;
+}
+
+/* The bytes in the blank at `text`, or 0. Spreadsheets pad with no-break spaces too. */
+static size_t blank_length(const char *text, char delimiter) {
+    if (*text == ' ' || (*text == '\t' && delimiter != '\t'))
+        return 1;
+    return text[0] == '\xc2' && text[1] == '\xa0' ? 2 : 0;
+}
+
+static const char *skip_blanks(const char *text, char delimiter) {
+    while (blank_length(text, delimiter))
+        text += blank_length(text, delimiter);
+    return text;
+}
+
+/* Copies the field at `in` to `*out`, and returns where it ends. */
+static const char *copy_field(const char *in, char **out, char delimiter) {
+    bool quoted = *in == '"';
+    in = skip_blanks(in + quoted, delimiter);
+    char *end = *out, *trimmed = end;
+    while (*in) {
+        const size_t blank = blank_length(in, delimiter);
+        if (!quoted && (*in == delimiter || (delimiter == ' ' && blank)))
+            break;
+        if (quoted && *in == '"' && *++in != '"') {
+            quoted = false;
+        } else if (blank) {
+            *end++ = ' ';
+            in += blank;
+        } else {
+            *end++ = *in++;
+            trimmed = end;
+        }
+    }
+    *trimmed = '\0';
+    *out = trimmed + 1;
+    return in;
+}
+
+void table_split(Table *table, const char *record, char delimiter) {
+    char *out = table->field_text;
+    for (table->field_count = 0; table->field_count < TABLE_MAX_FIELDS;) {
+        table->fields[table->field_count++] = out;
+        record = copy_field(skip_blanks(record, delimiter), &out, delimiter);
+        if (delimiter == ' ')
+            record = skip_blanks(record, delimiter);
+        if (!*record)
+            break;
+        record += delimiter != ' ';
+    }
+}

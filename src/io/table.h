@@ -1,0 +1,33 @@
+/* Reading the records of a text table as people save it: UTF-8 or UTF-16, with or without a
+ * byte-order mark, with any line ending, and with quoted fields. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdio.h>
+
+enum { TABLE_MAX_RECORD = 65536, TABLE_MAX_FIELDS = 1024 };
+
+typedef struct Table {
+    FILE *file;
+    const char *path;
+    int width; /* bytes to a character */
+    bool big_endian;
+    unsigned char start[4]; /* the first bytes, read ahead to find the encoding */
+    int start_used, start_count, held;
+    size_t line, next_line; /* where this record and the next begin, from 1 */
+    char record[TABLE_MAX_RECORD + 1];
+
+    size_t field_count;
+    char *fields[TABLE_MAX_FIELDS];
+    char field_text[TABLE_MAX_RECORD + 1];
+} Table;
+
+volery_status table_open(const char *path, Table **table, volery_error *error);
+void table_close(Table *table);
+
+/* Reads a record into `record`, or sets `*done` at the end of the file. */
+volery_status table_next(Table *table, bool *done, volery_error *error);
+
+/* Cuts the record into trimmed, unquoted fields. With ' ', any run of blanks is one delimiter. */
+void table_split(Table *table, const char *record, char delimiter);

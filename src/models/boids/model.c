@@ -1,0 +1,107 @@
+#include "base/cosine.h"
+#include "models/boids/constants.h"
+#include "models/boids/parameters.h"
+
+#include <string.h>
+
+#define NUMBER(field) FIELD(NUMBER, BoidsParameters, field)
+
+static const Parameter table[] = {
+    {NUMBER(min_speed), "0.2", {0, LARGEST}, {0, 1}, "A slower agent is raised to this speed"},
+    {NUMBER(view_angle), "360", {0, 360}, {0, 360}, "The field of view, in degrees"},
+    {NUMBER(cohesion), "0.01", {-1e6, 1e6}, {0, 0.2}, "Pull toward the neighbors' center"},
+    {NUMBER(cohesion_radius), "5", {0, LARGEST}, {0, 15}, "Range of cohesion"},
+    {NUMBER(alignment), "0.125", {-1e6, 1e6}, {0, 1}, "Pull toward the neighbors' mean velocity"},
+    {NUMBER(alignment_radius), "5", {0, LARGEST}, {0, 15}, "Range of alignment"},
+    {NUMBER(separation), "0.1", {-1e6, 1e6}, {0, 1}, "Push away from each close neighbor"},
+    {NUMBER(separation_radius), "1.5", {0, LARGEST}, {0, 5}, "Range of separation"},
+    {0}};
+
+static double reach(const void *parameters) {
+    const BoidsParameters *p = parameters;
+    return fmax(fmax(p->cohesion_radius, p->alignment_radius), p->separation_radius);
+}
+
+static volery_status check(const Common *common, const void *parameters, const char **key,
+                           volery_error *error) {
+    const BoidsParameters *p = parameters;
+    *key = "agents.channels";
+    if (common->agents.channels != 1)
+        return BAD_INPUT(error, "agents.channels must be 1: boids has one kind of agent");
+    *key = "min_speed";
+    if (p->min_speed > common->max_speed)
+        return BAD_INPUT(error, "min_speed (%g) is above max_speed (%g)", p->min_speed,
+                         common->max_speed);
+    *key = "cohesion";
+    TRY(check_gain(common, p->cohesion * p->cohesion_radius, *key, error));
+    *key = "separation";
+    return check_gain(common, p->separation * p->separation_radius, *key, error);
+}
+
+static int choose_variant(const World *world, const BoidsParameters *p) {
+    if (p->view_angle < 360)
+        return BOIDS_VIEW;
+    for (int axis = 1; axis < world->dimensions; axis++)
+        if (world->size[axis] != world->size[0])
+            return BOIDS_GENERAL;
+    /* The plain loop sums separation at cohesion's scale, which costs it up to three bits. */
+    const bool alike = p->cohesion_radius == p->alignment_radius &&
+                       p->separation_radius <= p->cohesion_radius &&
+                       p->separation_radius * 8 >= p->cohesion_radius;
+    return alike ? BOIDS_PLAIN : BOIDS_GENERAL;
+}
+
+/* No distance reaches twice the longest side, and only 0 is under a billionth of a step. */
+static float square_in_steps(const World *world, double radius) {
+    const double steps = fmin(radius / world_longest(world), 2) * world_span(world);
+    return radius > 0 ? (float)fmax(steps * steps, 1e-36) : 0;
+}
+
+/* The largest component that an offset within `radius` can have. */
+static double offset_bound(const World *world, double radius) {
+    return 1.001 * fmax(fmin(radius, world_longest(world)), SMALLEST);
+}
+
+static volery_status compile(const Common *common, const void *parameters, Law *law,
+                             volery_error *error) {
+    (void)error;
+    const BoidsParameters *p = parameters;
+    const World *world = &common->world;
+    law->variant = choose_variant(world, p);
+    const double unit = world_longest(world) / world_span(world);
+    const double cohesion_bound = offset_bound(world, p->cohesion_radius);
+    const double separation_bound =
+        law->variant == BOIDS_PLAIN ? cohesion_bound : offset_bound(world, p->separation_radius);
+    const double gain = common->dt / common->max_speed, cosine = cos_pi(p->view_angle / 360);
+    BoidsConstants constants = {
+        .cohesion_square = square_in_steps(world, p->cohesion_radius),
+        .alignment_square = square_in_steps(world, p->alignment_radius),
+        .separation_square = square_in_steps(world, p->separation_radius),
+        .cohesion_scale = (float)(unit / cohesion_bound),
+        .separation_scale = (float)(unit / separation_bound),
+        .cohesion_gain = (float)(gain * p->cohesion * cohesion_bound),
+        .alignment_gain = (float)(gain * p->alignment),
+        .separation_gain = (float)(-gain * p->separation * separation_bound),
+        .view_threshold = (float)(cosine * fabs(cosine)),
+        .min_speed = (float)(p->min_speed / common->max_speed),
+        .max_speed = (float)common->max_speed,
+        .per_max_speed = (float)(1 / common->max_speed),
+    };
+    for (int axis = 0; axis < world->dimensions; axis++)
+        constants.aspect[axis] = (float)(world->size[axis] / world_longest(world));
+    memcpy(law->constants, &constants, sizeof constants);
+    return VOLERY_OK;
+}
+
+const Model boids_model = {
+    .name = "boids",
+    .summary = "Reynolds' cohesion, alignment and separation, with a field of view",
+    .parameters = table,
+    .parameter_bytes = sizeof(BoidsParameters),
+    .defaults = "{world: {size: [100, 100]}, dt: 0.2, max_speed: 1,"
+                " agents: {count: 2000, start_radius: 20, start_speed: 0.5}}",
+    .check = check,
+    .reach = reach,
+    .compile = compile,
+    .reference = boids_reference,
+};

@@ -1,0 +1,41 @@
+/* The plain data that the host hands to the CPU's and the GPU's loops alike. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* A coordinate is a 32-bit fraction of the world. A wrapped side is 2^32 steps long, so a signed
+ * difference is the offset to the nearest image. A bouncing side runs from 0 to 2^30 inclusive, so
+ * no difference wraps. */
+enum { BOUNCE_BITS = 30, BOUNCE_SPAN = 1 << BOUNCE_BITS };
+
+typedef struct Frame {
+    float laps_per_speed[3]; /* dt over the length of a round trip: a side, or two that bounce */
+    float speed_bound;       /* no component of any velocity is larger */
+    float per_speed_bound;
+    uint32_t bounce;
+} Frame;
+
+/* Agents in order of key: by channel, then z, y and x of the cell. A row is a line of cells along
+ * x, so any run of cells in a row holds one run of agents. */
+typedef struct Grid {
+    uint32_t cells[3];
+    uint32_t scale[3];    /* the cell is the high half of coordinate * scale */
+    uint32_t reach[3];    /* the longest radius in coordinate steps, rounded up */
+    float per_reach[3];   /* just under its inverse */
+    uint32_t per_channel; /* cells */
+    uint32_t channels;
+    uint32_t bounce;
+} Grid;
+
+/* One array for each component. `slot` is the agent's place in order of id. */
+typedef struct Agents {
+    uint32_t *position[3];
+    float *velocity[3];
+    uint32_t *slot;
+} Agents;
+
+/* What a loop is specialised for. It is a constant wherever the physics is inlined. */
+typedef struct Shape {
+    int dimensions, variant;
+} Shape;

@@ -1,0 +1,94 @@
+/* The reference as a back end. Between steps it keeps the same state as the others do. */
+#include "base/pool.h"
+#include "reference/reference.h"
+
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct Reference {
+    const volery_scene *scene;
+    State now, next;
+    Pool *pool;
+    atomic_bool starved;
+    int threads;
+    Scratch scratch[]; /* for each thread */
+} Reference;
+
+static volery_status probe(const volery_options *options, char name[DEVICE_NAME_SIZE],
+                           volery_error *error) {
+    (void)error;
+    snprintf(name, DEVICE_NAME_SIZE, "all pairs in double precision, %d thread%s", options->threads,
+             options->threads == 1 ? "" : "s");
+    return VOLERY_OK;
+}
+
+static size_t host_bytes(const Job *job) {
+    return 2 * state_bytes(job->count, job->scene->common.world.dimensions);
+}
+
+static volery_status create(const Job *job, const volery_options *options, const State *state,
+                            void **instance, volery_error *error) {
+    const size_t bytes = sizeof(Reference) + (size_t)options->threads * sizeof(Scratch);
+    Reference *reference = *instance = calloc(1, bytes);
+    if (!reference)
+        return out_of_memory(error, bytes);
+    reference->scene = job->scene;
+    reference->threads = options->threads;
+    TRY(state_copy(state, &reference->now, error));
+    TRY(state_copy(state, &reference->next, error));
+    return pool_create(options->threads, &reference->pool, error);
+}
+
+static void destroy(void *instance) {
+    Reference *reference = instance;
+    pool_destroy(reference->pool);
+    state_free(&reference->now);
+    state_free(&reference->next);
+    for (int thread = 0; thread < reference->threads; thread++)
+        free(reference->scratch[thread].bodies);
+    free(reference);
+}
+
+static void step_agent(void *context, uint32_t slot, int worker) {
+    Reference *reference = context;
+    const World *world = &reference->scene->common.world;
+    Scratch *scratch = &reference->scratch[worker];
+    if (!reference_look(reference->scene, &reference->now, slot, scratch)) {
+        atomic_store(&reference->starved, true);
+        return;
+    }
+    const Outcome outcome = reference_step(reference->scene, scratch, 0);
+    for (int axis = 0; axis < world->dimensions; axis++) {
+        reference->next.position[axis][slot] =
+            world_to_coordinate(world, axis, outcome.position[axis]);
+        reference->next.velocity[axis][slot] = (float)outcome.velocity[axis] + 0.0F;
+    }
+}
+
+static volery_status step(void *instance, uint64_t steps, float top_speed, volery_error *error) {
+    (void)top_speed;
+    Reference *reference = instance;
+    for (uint64_t done = 0; done < steps; done++) {
+        pool_run(reference->pool, (uint32_t)reference->now.count, step_agent, reference);
+        if (atomic_exchange(&reference->starved, false))
+            return out_of_memory(error, reference->now.count * sizeof(Body));
+        const State old = reference->now;
+        reference->now = reference->next;
+        reference->next = old;
+    }
+    return VOLERY_OK;
+}
+
+static volery_status download(void *instance, State *state, volery_error *error) {
+    (void)error;
+    const State *now = &((const Reference *)instance)->now;
+    for (int axis = 0; axis < now->dimensions; axis++) {
+        memcpy(state->position[axis], now->position[axis], now->count * sizeof(uint32_t));
+        memcpy(state->velocity[axis], now->velocity[axis], now->count * sizeof(float));
+    }
+    return VOLERY_OK;
+}
+
+const Backend reference_backend = {"reference", probe, host_bytes, create, destroy, step, download};

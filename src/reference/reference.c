@@ -1,0 +1,77 @@
+#include "reference/reference.h"
+
+#include <stdlib.h>
+
+/* The offset from `from` to `to`, to the nearest image. Half a side away counts as behind. */
+static double offset_between(const World *world, int axis, uint32_t from, uint32_t to) {
+    const double span = world_span(world);
+    double steps = (double)to - (double)from;
+    if (world->boundary == BOUNDARY_WRAP)
+        steps += steps >= span / 2 ? -span : steps < -span / 2 ? span : 0;
+    return steps * world_unit(world, axis);
+}
+
+bool reference_look(const volery_scene *scene, const State *state, size_t slot, Scratch *scratch) {
+    const World world = scene->common.world;
+    const double reach = scene->model->reach(scene->parameters) * (1 + 2 * CUTOFF_ROUNDING);
+    size_t count = 0;
+    for (size_t other = 0; other < state->count; other++) {
+        double d[3] = {0}, square = 0;
+        for (int axis = 0; axis < world.dimensions && square <= reach * reach; axis++) {
+            d[axis] = offset_between(&world, axis, state->position[axis][slot],
+                                     state->position[axis][other]);
+            square += d[axis] * d[axis];
+        }
+        if (other == slot || square > reach * reach)
+            continue;
+        if (count == scratch->capacity) {
+            Body *grown = realloc(scratch->bodies, (2 * count + 64) * sizeof *grown);
+            if (!grown)
+                return false;
+            scratch->bodies = grown;
+            scratch->capacity = 2 * count + 64;
+        }
+        Body *body = &scratch->bodies[count++];
+        *body = (Body){{d[0], d[1], d[2]}, {0}, sqrt(square), state->channel[other]};
+        for (int axis = 0; axis < world.dimensions; axis++)
+            body->velocity[axis] = state->velocity[axis][other];
+    }
+    scratch->around = (Neighborhood){
+        .self = {.channel = state->channel[slot]}, .neighbors = scratch->bodies, .count = count};
+    for (int axis = 0; axis < world.dimensions; axis++) {
+        scratch->around.self.position[axis] =
+            world_to_length(&world, axis, state->position[axis][slot]);
+        scratch->around.self.velocity[axis] = state->velocity[axis][slot];
+    }
+    return true;
+}
+
+Outcome reference_step(const volery_scene *scene, const Scratch *scratch, uint32_t flips) {
+    const Common *common = &scene->common;
+    Neighborhood around = scratch->around;
+    around.cutoffs = (Cutoffs){.flips = flips};
+    Outcome outcome = {0};
+    scene->model->reference(common, scene->parameters, &around, outcome.force, outcome.velocity);
+
+    for (int axis = 0; axis < common->world.dimensions; axis++) {
+        const double side = common->world.size[axis];
+        double x = around.self.position[axis] + common->dt * outcome.velocity[axis];
+        if (common->world.boundary == BOUNDARY_BOUNCE) {
+            /* An agent that ends this near an edge may or may not have touched it. */
+            const double doubt =
+                1e-4 * common->max_speed * common->dt + world_unit(&common->world, axis);
+            const double gap = x - side * round(x / side);
+            if (cutoff_decide(&around.cutoffs, false, gap / doubt * CUTOFF_ROUNDING))
+                outcome.velocity[axis] = -outcome.velocity[axis];
+            while (x < 0 || x > side) {
+                x = x < 0 ? -x : 2 * side - x;
+                outcome.velocity[axis] = -outcome.velocity[axis];
+            }
+        } else {
+            x -= side * floor(x / side);
+        }
+        outcome.position[axis] = x;
+    }
+    outcome.cutoffs = around.cutoffs;
+    return outcome;
+}

@@ -1,0 +1,22 @@
+/* One agent's step from all pairs, in double precision. It shares no physics with the others. */
+#pragma once
+
+#include "backend/backend.h"
+
+/* Room for one agent's neighbors. Start from a zeroed one, and release `bodies` with free(). */
+typedef struct Scratch {
+    Body *bodies;
+    size_t capacity;
+    Neighborhood around;
+} Scratch;
+
+typedef struct Outcome {
+    double force[3], position[3], velocity[3];
+    Cutoffs cutoffs;
+} Outcome;
+
+/* Finds the neighbors of the agent in `slot`. Returns false when memory runs out. */
+bool reference_look(const volery_scene *scene, const State *state, size_t slot, Scratch *scratch);
+
+/* Steps the agent last looked at, reversing the close calls named in `flips`. */
+Outcome reference_step(const volery_scene *scene, const Scratch *scratch, uint32_t flips);

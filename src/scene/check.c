@@ -1,0 +1,58 @@
+/* The rules that join several keys of a scene. */
+#include "scene/scene.h"
+
+#include <inttypes.h>
+
+/* A step's travel is reduced to one lap in single precision, which needs it to be modest. */
+#define MAX_SIDES_PER_STEP 1000
+
+static volery_status check_common(const Common *common, bool seeded, const char **key,
+                                  volery_error *error) {
+    const World *world = &common->world;
+    const Population *agents = &common->agents;
+    for (int axis = 0; axis < world->dimensions; axis++) {
+        const double side = world->size[axis];
+        *key = "max_speed";
+        if (common->max_speed * common->dt > MAX_SIDES_PER_STEP * side)
+            return BAD_INPUT(error, "max_speed * dt (%g) is over %d times a side of the world (%g)",
+                             common->max_speed * common->dt, MAX_SIDES_PER_STEP, side);
+        *key = "agents.start_radius";
+        if (seeded && agents->start == START_DISC && world->boundary == BOUNDARY_BOUNCE &&
+            2 * agents->start_radius > side)
+            return BAD_INPUT(error, "agents.start_radius (%g) does not fit between edges %g apart",
+                             agents->start_radius, side);
+    }
+    *key = "agents.start_speed";
+    if (seeded && agents->start_speed > MAX_OVERSPEED * common->max_speed)
+        return BAD_INPUT(error, "agents.start_speed (%g) is over %g times max_speed (%g)",
+                         agents->start_speed, MAX_OVERSPEED, common->max_speed);
+    return VOLERY_OK;
+}
+
+static volery_status check_pairs(const volery_scene *scene, volery_error *error) {
+    const Node *pairs = node_child(scene->filled, "pairs");
+    const uint64_t channels = scene->common.agents.channels;
+    for (const Node *pair = pairs ? pairs->first : NULL; pair; pair = pair->next) {
+        int channel = 0, from = 0;
+        if (pair_key_parse(pair->key, &channel, &from) &&
+            ((uint64_t)channel >= channels || (uint64_t)from >= channels))
+            return BAD_NODE(error, pair,
+                            "pairs.%s names a channel that does not exist: agents.channels is "
+                            "%" PRIu64 ", and they are numbered from 0",
+                            pair->key, channels);
+    }
+    return VOLERY_OK;
+}
+
+volery_status volery_scene_check(const volery_scene *scene, volery_error *error) {
+    TRY(check_pairs(scene, error));
+    const char *key = "";
+    volery_status status = check_common(&scene->common, !scene->start_path, &key, error);
+    if (status == VOLERY_OK)
+        status = scene->model->check(&scene->common, scene->parameters, &key, error);
+    if (status != VOLERY_OK) {
+        const Node *culprit = node_find(scene->given, key);
+        node_locate(culprit ? culprit : scene->given, error);
+    }
+    return status;
+}

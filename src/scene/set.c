@@ -1,0 +1,74 @@
+/* Changing one key of a scene. */
+#include "scene/scene.h"
+
+#include "schema/yaml.h"
+
+#include <string.h>
+
+/* What `name` holds under `filled`. An override such as 0_from_1 inherits from same or other. */
+static const Node *current_value(const Node *filled, const Node *inherited, const char *name) {
+    const Node *own = node_child(filled, name);
+    return own ? own : node_child(inherited, name);
+}
+
+/* Puts a copy of `value` at `key` under `parent`, making the maps on the way. To change one item of
+ * a list that the document leaves out, it first copies in the list that is in force. */
+static volery_status put(Node *parent, const Node *filled, const Node *inherited, const char *key,
+                         const Node *value, volery_error *error) {
+    char name[KEY_SIZE];
+    const char *rest = key_split(key, name);
+    Node *child = node_child(parent, name);
+    if (parent->kind == NODE_SCALAR)
+        return BAD_INPUT(error, "'%s' is a single value, with no '%s' in it", parent->key, name);
+    if (parent->kind == NODE_LIST && !child)
+        return BAD_INPUT(error, "'%s' has %zu items, numbered from 0, and none is '%s'",
+                         parent->key, node_count(parent), name);
+    const Node *current = current_value(filled, inherited, name);
+    if (!rest || !child) {
+        const Node empty = {.kind = NODE_MAP};
+        const Node *source = !rest ? value : current && current->kind != NODE_MAP ? current : &empty;
+        Node *added = node_clone(source, parent->kind == NODE_MAP ? name : "");
+        if (!added)
+            return out_of_memory(error, sizeof(Node));
+        node_replace(parent, child, added);
+        child = added;
+    }
+    if (!rest)
+        return VOLERY_OK;
+    int channel = 0, from = 0;
+    inherited = pair_key_parse(name, &channel, &from)
+                    ? node_child(filled, channel == from ? "same" : "other")
+                    : NULL;
+    return put(child, current, inherited, rest, value, error);
+}
+
+volery_status volery_scene_set(volery_scene *scene, const char *key, const char *value,
+                               volery_error *error) {
+    if (!*key || strlen(key) >= KEY_SIZE)
+        return BAD_INPUT(error, "a key must have from 1 to %d characters", KEY_SIZE - 1);
+    Node *parsed = NULL;
+    volery_status status = yaml_read(value, strlen(value), NULL, &parsed, error);
+    if (status != VOLERY_OK) {
+        error_prefix(error, "the value of %s", key);
+        return status;
+    }
+    Node *given = node_clone(scene->given, "");
+    status = given ? put(given, scene->filled, NULL, key, parsed, error)
+                   : out_of_memory(error, sizeof(Node));
+    node_free(parsed);
+    if (status != VOLERY_OK) {
+        node_free(given);
+        return status;
+    }
+
+    volery_scene *changed = NULL;
+    TRY(scene_from_tree(given, &changed, error));
+    volery_scene before = *scene;
+    *scene = *changed;
+    scene->start_path = before.start_path;
+    scene->resumes = before.resumes;
+    before.start_path = NULL;
+    *changed = before;
+    volery_scene_free(changed);
+    return VOLERY_OK;
+}

@@ -1,0 +1,45 @@
+/* A YAML document as a tree that remembers where each value came from. */
+#pragma once
+
+#include "base/error.h"
+
+typedef enum NodeKind { NODE_SCALAR, NODE_LIST, NODE_MAP } NodeKind;
+
+typedef struct Node {
+    NodeKind kind;
+    const char *key;    /* its key in the parent map, or "" */
+    const char *text;   /* a scalar's text, or "" */
+    const char *source; /* a file's name, or "" */
+    int line;           /* from 1; 0 where there is no file */
+    struct Node *first, *next;
+} Node;
+
+/* A childless node with copies of `like`'s strings. Both return NULL when memory runs out. */
+Node *node_new(const Node *like);
+Node *node_clone(const Node *node, const char *key);
+void node_free(Node *node);
+
+/* Adds `child`, in the place of a map's entry with the same key if there is one. Reports a NULL
+ * `child` as a lack of memory. */
+volery_status node_put(Node *parent, Node *child, volery_error *error);
+void node_replace(Node *parent, Node *old, Node *replacement);
+
+size_t node_count(const Node *node);
+
+/* A map's entry, or a list's item by number. NULL if there is none, or `node` is NULL. */
+Node *node_child(const Node *node, const char *name);
+
+enum { KEY_SIZE = 256 };
+
+/* Moves the first name of a dotted key into `name`, and returns the rest, or NULL at the end. */
+const char *key_split(const char *key, char name[KEY_SIZE]);
+void key_join(char joined[KEY_SIZE], const char *key, const char *name);
+
+/* Follows a dotted key. "" is the root itself. */
+const Node *node_find(const Node *root, const char *key);
+
+/* Puts "FILE:LINE: " before the message, as far as `node` knows them. */
+void node_locate(const Node *node, volery_error *error);
+
+#define BAD_NODE(error, node, ...)                                                                 \
+    (error_set(error, __VA_ARGS__), node_locate(node, error), VOLERY_BAD_INPUT)

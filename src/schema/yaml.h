@@ -1,0 +1,19 @@
+/* YAML and JSON text to and from a tree. */
+#pragma once
+
+#include "schema/node.h"
+
+enum {
+    YAML_MAX_BYTES = 1 << 20,
+    YAML_MAX_DEPTH = 16,
+    YAML_MAX_ALIASES = 256,
+    YAML_MAX_NODES = 20000 /* with aliases expanded */
+};
+
+/* `source` names a file in messages, with line numbers. With NULL, messages name no place. */
+volery_status yaml_read(const char *text, size_t length, const char *source, Node **root,
+                        volery_error *error);
+volery_status yaml_read_file(const char *path, Node **root, volery_error *error);
+
+/* Writes a tree whose scalars are numbers and plain words. */
+volery_status yaml_write(const Node *node, bool one_line, char **text, volery_error *error);

@@ -1,0 +1,169 @@
+/* The CUDA language, as far as Volery's kernels use it, in host C++. */
+#pragma once
+
+#include "cuda_runtime_api.h"
+#include "emulator.h"
+
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <functional>
+#include <tuple>
+
+#define __global__
+#define __device__
+#define __forceinline__ inline __attribute__((always_inline))
+#define __launch_bounds__(...)
+
+struct dim3 {
+    unsigned x, y, z;
+    constexpr dim3(unsigned width = 1, unsigned height = 1, unsigned depth = 1)
+        : x(width), y(height), z(depth) {}
+};
+struct alignas(8) uint2 {
+    unsigned x, y;
+};
+struct alignas(16) uint4 {
+    unsigned x, y, z, w;
+};
+struct alignas(16) float4 {
+    float x, y, z, w;
+};
+
+struct cudaFuncAttributes {};
+struct cudaLaunchConfig_t {
+    dim3 gridDim, blockDim;
+    size_t dynamicSmemBytes;
+    cudaStream_t stream;
+};
+
+extern dim3 threadIdx, blockIdx, blockDim, gridDim;
+
+/* Kernels declare `extern __shared__ uint4 shared_memory[];`. These turn that into a function whose
+ * result ends at a guard page. There is no static shared memory. */
+#define __shared__
+#define shared_memory (*emulator_shared_memory())
+uint4 (*emulator_shared_memory())[];
+
+namespace emulator {
+
+extern EmulatorCounts counts;
+
+[[noreturn]] void fault(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Starts a runtime call, and gives the error that a test asked it to have. */
+cudaError_t enter();
+cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
+void require_device_memory(const void *pointer, size_t bytes);
+void refuse_host_pointers(const void *argument, size_t bytes);
+cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> thread);
+
+/* Waits for the named lanes, which must all come from the same `place`, and returns their values. */
+const uint32_t *meet(uint32_t lanes, uint32_t value, int place);
+void meet_block(int place);
+
+template <typename T> T shuffle(uint32_t lanes, T value, unsigned source, int place) {
+    static_assert(sizeof value == sizeof(uint32_t));
+    if (!((lanes >> source % 32) & 1))
+        fault("a shuffle reads lane %u, which takes no part in it", source % 32);
+    uint32_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    memcpy(&value, meet(lanes, bits, place) + source % 32, sizeof bits);
+    return value;
+}
+
+} // namespace emulator
+
+template <typename... Parameters, typename... Arguments>
+cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...),
+                               Arguments &&...arguments) {
+    static_assert((sizeof(Parameters) + ... + 0) <= 4096, "kernel parameters are limited to 4 KiB");
+    const std::tuple<Parameters...> copies(arguments...);
+    std::apply([](const auto &...copy) { (emulator::refuse_host_pointers(&copy, sizeof copy), ...); },
+               copies);
+    return emulator::launch(*config, [kernel, copies] { std::apply(kernel, copies); });
+}
+
+template <typename Kernel> cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *, Kernel *) {
+    return emulator::enter();
+}
+
+inline void __syncthreads(int place = __builtin_LINE()) {
+    emulator::meet_block(place);
+}
+
+inline void __syncwarp(uint32_t lanes = ~0U, int place = __builtin_LINE()) {
+    emulator::meet(lanes, 0, place);
+}
+
+inline uint32_t __ballot_sync(uint32_t lanes, bool vote, int place = __builtin_LINE()) {
+    return emulator::meet(lanes, vote, place)[32];
+}
+
+template <typename T> T __shfl_sync(uint32_t lanes, T value, int source, int place = __builtin_LINE()) {
+    return emulator::shuffle(lanes, value, static_cast<unsigned>(source), place);
+}
+
+template <typename T>
+T __shfl_xor_sync(uint32_t lanes, T value, int flip, int place = __builtin_LINE()) {
+    return emulator::shuffle(lanes, value, threadIdx.x ^ static_cast<unsigned>(flip), place);
+}
+
+/* Threads switch only where they meet, so this is atomic. Integers only: floats would depend on order. */
+template <typename T> T atomicAdd(T *address, T value) {
+    static_assert(std::is_same_v<T, unsigned> || std::is_same_v<T, unsigned long long>);
+    const T old = *address;
+    *address = old + value;
+    return old;
+}
+
+template <typename T> T __ldg(const T *address) {
+    emulator::counts.bytes_read += sizeof(T);
+    return *address;
+}
+
+inline uint2 make_uint2(unsigned x, unsigned y) {
+    return {x, y};
+}
+
+inline uint4 make_uint4(unsigned x, unsigned y, unsigned z, unsigned w) {
+    return {x, y, z, w};
+}
+
+inline unsigned min(unsigned a, unsigned b) {
+    return a < b ? a : b;
+}
+
+inline unsigned max(unsigned a, unsigned b) {
+    return a < b ? b : a;
+}
+
+inline unsigned __float_as_uint(float x) {
+    return __builtin_bit_cast(unsigned, x);
+}
+
+inline float __uint_as_float(unsigned x) {
+    return __builtin_bit_cast(float, x);
+}
+
+/* A GPU saturates where a CPU gives INT_MIN, so the physics must never find out. */
+inline int __float2int_rn(float x) {
+    if (!(x >= -0x1p31F && x < 0x1p31F))
+        emulator::fault("%g is converted to an integer that cannot hold it", static_cast<double>(x));
+    return static_cast<int>(rintf(x));
+}
+
+inline float __saturatef(float x) {
+    return x > 0 ? (x < 1 ? x : 1) : 0;
+}
+
+inline unsigned __umulhi(unsigned a, unsigned b) {
+    return static_cast<unsigned>((static_cast<uint64_t>(a) * b) >> 32);
+}
+
+#define __int2float_rn static_cast<float>
+#define __ll2float_rn static_cast<float>
+#define __fmaf_rn fmaf
+#define __fsqrt_rn sqrtf
+#define __popc __builtin_popcount
+#define __ffs __builtin_ffs

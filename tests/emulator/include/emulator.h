@@ -1,0 +1,30 @@
+/* The emulator's own controls and counters, for tests. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct EmulatorCounts {
+    uint64_t calls;          /* runtime calls that can fail */
+    uint64_t allocations;    /* ever made */
+    uint64_t copies;         /* between host and device */
+    uint64_t graph_launches;
+    uint64_t live_objects;   /* allocations, streams and graphs not yet released */
+    uint64_t allocated_bytes;
+    uint64_t bytes_read;     /* by kernels, through __ldg */
+    uint64_t last_blocks;    /* in the last launch */
+    uint64_t sorted_bits;    /* by the last sort */
+} EmulatorCounts;
+
+EmulatorCounts emulator_counts(void);
+
+/* Makes the call that is `calls` from now fail with `code`. 1 is the next call, and 0 none. */
+void emulator_fail_call(uint64_t calls, int code);
+
+#ifdef __cplusplus
+}
+#endif
