@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.24)
+cmake_minimum_required(VERSION 3.22)
 project(Volery VERSION 0.1.0 LANGUAGES C)
 
 # A model is a folder of src/models, and a command a file of src/cli. The first model is the default.

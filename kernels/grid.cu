@@ -25,7 +25,8 @@ __global__ void first_keys(const DeviceFlock flock, const uint8_t *channel) {
 }
 
 /* All loads come before the first store, so that their latencies overlap. */
-template <int DIMENSIONS> PHYSICS void copy_agent(const DeviceFlock &flock, uint32_t from, uint32_t to) {
+template <int DIMENSIONS>
+PHYSICS void copy_agent(const DeviceFlock &flock, uint32_t from, uint32_t to) {
     constexpr Shape shape = {DIMENSIONS, 0};
     whole position[3];
     real velocity[3];

@@ -83,23 +83,33 @@ PHYSICS whole choose_whole(mask condition, whole yes, whole no) {
 }
 
 PHYSICS void add_where(mask condition, whole *sum, whole x) {
-    if (condition)
-        *sum += x;
+#ifdef __CUDA_ARCH__
+    /* One predicated add. Left alone, the compiler makes a select and an add. */
+    asm("{ .reg .pred p; setp.ne.u32 p, %1, 0; @p add.u32 %0, %0, %2; }"
+        : "+r"(*sum)
+        : "r"(static_cast<uint32_t>(condition)), "r"(x));
+#else
+    *sum += condition ? x : 0;
+#endif
 }
 
 PHYSICS void count_where(mask condition, whole *sum) {
     add_where(condition, sum, 1);
 }
 
-/* Adding 2^23 rounds to an integer in the low bits. */
-PHYSICS whole nearest_entry(real x, float scale) {
-    return bits_of(mul_add(x, scale, 0x1p23F)) - 0x4b000000U;
+/* The bits of 2^23 + k serve as they are: look_up takes the exponent off the table's address. */
+PHYSICS whole entry_place(whole bits) {
+    return bits;
 }
 
 /* Through the read-only cache: a block reads too few entries to repay copying a table to shared
  * memory, and every lane that is out of range reads the same one. */
-PHYSICS void look_up(const void *table, const whole *index, real out[4]) {
-    const float4 entry = __ldg(static_cast<const float4 *>(table) + *index);
+PHYSICS void look_up(const void *table, const whole *place, real out[4]) {
+    uintptr_t base = reinterpret_cast<uintptr_t>(table) - 0x4b000000ULL * sizeof(float4);
+#ifdef __CUDA_ARCH__
+    asm("" : "+l"(base)); /* keeps the subtraction out of the pair loop */
+#endif
+    const float4 entry = __ldg(reinterpret_cast<const float4 *>(base + *place * sizeof(float4)));
     out[0] = entry.x;
     out[1] = entry.y;
     out[2] = entry.z;

@@ -1,4 +1,5 @@
-/* What the C driver may ask of the kernels. Each call enqueues work and returns the launch's error. */
+/* What the C driver may ask of the kernels. Each call enqueues work and returns the launch's error.
+ */
 #pragma once
 
 #include "physics/frame.h"
@@ -27,13 +28,15 @@ typedef struct DeviceFlock {
 cudaError_t check_kernel_image(void);
 
 /* Sets up the keys of freshly uploaded agents. `cell_count` must be zero. */
-cudaError_t launch_first_keys(const DeviceFlock *flock, const uint8_t *channel, cudaStream_t stream);
+cudaError_t launch_first_keys(const DeviceFlock *flock, const uint8_t *channel,
+                              cudaStream_t stream);
 
-/* With `scratch` NULL, these two only report the bytes that they need. The sort leaves its result in
- * `key[*half]` and `index[*half]`. */
+/* With `scratch` NULL, these two only report the bytes that they need. The sort leaves its result
+ * in `key[*half]` and `index[*half]`. */
 cudaError_t launch_sort(const DeviceFlock *flock, int key_bits, void *scratch, size_t *bytes,
                         int *half, cudaStream_t stream);
-cudaError_t launch_scan(const DeviceFlock *flock, void *scratch, size_t *bytes, cudaStream_t stream);
+cudaError_t launch_scan(const DeviceFlock *flock, void *scratch, size_t *bytes,
+                        cudaStream_t stream);
 
 /* Copies `moved` to `sorted` in the sort's order, and zeroes `cell_count`. */
 cudaError_t launch_reorder(const DeviceFlock *flock, int half, cudaStream_t stream);

@@ -1,5 +1,5 @@
-/* The force kernels, with integration fused. The build compiles this file once for each model, naming
- * the model's header in MODEL_PHYSICS and this copy's launcher in LAUNCH_STEP. */
+/* The force kernels, with integration fused. The build compiles this file once for each model,
+ * naming the model's header in MODEL_PHYSICS and this copy's launcher in LAUNCH_STEP. */
 #include "lanes.cuh"
 
 #include MODEL_PHYSICS
@@ -18,7 +18,8 @@ constexpr uint32_t BLOCK = 128, RESIDENT_BLOCKS = 8;
 
 struct Step {
     DeviceFlock flock;
-    const uint32_t *sorted_key; /* may be flock.key[0]: only an agent's own warp reads or writes it */
+    const uint32_t
+        *sorted_key; /* may be flock.key[0]: only an agent's own warp reads or writes it */
     Frame frame;
     Constants constants;
 };
@@ -51,24 +52,33 @@ PHYSICS void integrate(Shape shape, const Step &step, uint32_t agent, uint32_t c
     atomicAdd(&flock.cell_count[key], 1U);
 }
 
-/* Where this lane's strip of the window lies among channel 0's keys. A window has at most 3 x 3 rows
- * of two strips, so the lanes look all of them up at once. */
-struct Strip {
-    uint32_t first_key, end_key;
-};
+PHYSICS uint32_t first_agent() {
+    return thread_number() / WARP * GROUP;
+}
 
-PHYSICS Strip lane_strip(Shape shape, const Grid &grid, const Window &window) {
+/* The lanes past the flock's end repeat its last agent. */
+PHYSICS uint32_t own_agent(const DeviceFlock &flock) {
+    return min(first_agent() + lane_number() % GROUP, flock.count - 1);
+}
+
+/* Where this lane's strip of the window lies among channel 0's keys. A window has at most 3 x 3
+ * rows of two strips, so the lanes look all of them up at once. */
+PHYSICS uint2 lane_strip(Shape shape, const Grid &grid, const Window &window) {
     const uint32_t y = lane_number() % 4, z = lane_number() / 4 % 4, strip = lane_number() / 16;
     if (y >= window.count[1] || z >= window.count[2] || strip >= strips_in_row(&grid, &window))
-        return {0, 0};
+        return make_uint2(0, 0);
     uint32_t begin = 0, end = 0;
     strip_columns(&grid, &window, strip, &begin, &end);
     const uint32_t row = row_key(shape, &grid, &window, 0, y, z);
-    return {row + begin, row + end};
+    return make_uint2(row + begin, row + end);
 }
 
-/* The box round the group's `active` agents. */
-PHYSICS Strip survey(Shape shape, const Grid &grid, const whole position[3], bool active, Box *box) {
+/* Readies the workspace for those of the group's agents that are in the row `turn`. */
+template <int DIMENSIONS>
+PHYSICS void survey(const Grid &grid, const whole position[3], uint32_t turn,
+                    Workspace<DIMENSIONS> &space) {
+    constexpr Shape shape = {DIMENSIONS, 0};
+    const bool active = space.row[lane_number() % GROUP] == turn;
     uint32_t low[3], high[3];
     EACH_AXIS (axis, shape) {
         low[axis] = active ? position[axis] : ~0U;
@@ -80,85 +90,109 @@ PHYSICS Strip survey(Shape shape, const Grid &grid, const whole position[3], boo
         }
     }
     Window window;
-    surround(shape, &grid, low, high, box, &window);
-    return lane_strip(shape, grid, window);
+    Box box = {};
+    surround(shape, &grid, low, high, &box, &window);
+    space.strip_keys[lane_number()] = lane_strip(shape, grid, window);
+    __syncwarp();
+    if (lane_number() == 0) {
+        space.box = box;
+        space.turn = turn;
+        space.channel = turn / (grid.cells[1] * grid.cells[2]);
+    }
+    if (lane_number() < GROUP)
+        EACH_AXIS (axis, shape)
+            space.force[axis][lane_number()] = 0;
+    __syncwarp();
 }
 
 template <int DIMENSIONS, int VARIANT>
-PHYSICS void gather_channel(const Step &step, const Box &box, Strip strip, uint32_t agent,
-                            const whole own[3], uint32_t channel, uint32_t from, real force[3]) {
+PHYSICS void gather_channel(const Step &step, Workspace<DIMENSIONS> &space, const whole own[3],
+                            uint32_t from) {
     constexpr Shape shape = {DIMENSIONS, VARIANT};
     const DeviceFlock &flock = step.flock;
-    auto &tile = reinterpret_cast<Tile<DIMENSIONS> *>(shared_memory)[threadIdx.x / WARP];
+    const uint2 keys = space.strip_keys[lane_number()];
     const uint32_t *cell_start = flock.cell_start + from * flock.grid.per_channel;
-    const uint32_t strip_begin = __ldg(&cell_start[strip.first_key]);
-    const uint32_t strip_end = __ldg(&cell_start[strip.end_key]);
+    const uint2 strip = make_uint2(__ldg(&cell_start[keys.x]), __ldg(&cell_start[keys.y]));
+    __syncwarp();
+    space.strip_agents[lane_number()] = strip;
+    __syncwarp();
 
     whole position[3];
     real velocity[3];
-    load_agent(shape, flock.sorted, agent, position, velocity);
-    const Observer observer = observe(shape, &step.constants, flock.tables, channel, from, velocity);
-    Gatherer<DIMENSIONS, VARIANT> gatherer;
-    if (from == channel)
+    load_agent(shape, flock.sorted, own_agent(flock), position, velocity);
+    const Observer observer =
+        observe(shape, &step.constants, flock.tables, space.channel, from, velocity);
+    Gatherer<DIMENSIONS, VARIANT> gatherer(space);
+    if (from == space.channel)
         gatherer.exclude_self(step.constants, step.frame, observer, velocity);
 
     /* Every condition from here on is the same in all lanes. */
-    uint32_t strips = __ballot_sync(ALL_LANES, strip_begin < strip_end), next = 0, end = 0;
+    uint32_t strips = __ballot_sync(ALL_LANES, strip.x < strip.y), next = 0, end = 0;
     for (bool more = strips != 0; more;) {
         if (next >= end) {
-            const int owner = __ffs(static_cast<int>(strips)) - 1;
-            next = __shfl_sync(ALL_LANES, strip_begin, owner);
-            end = __shfl_sync(ALL_LANES, strip_end, owner);
+            const uint2 range = space.strip_agents[__ffs(static_cast<int>(strips)) - 1];
+            next = range.x;
+            end = range.y;
             strips &= strips - 1;
         }
         const uint32_t candidate = next + lane_number();
         load_agent(shape, flock.sorted, min(candidate, end - 1), position, velocity);
-        const bool keep = candidate < end && near_box(shape, &flock.grid, &box, position);
-        gatherer.stage(tile, step.frame, keep, position, velocity);
+        const bool keep = candidate < end && near_box(shape, &flock.grid, &space.box, position);
+        gatherer.stage(step.frame, keep, position, velocity);
         next += WARP;
         more = next < end || strips != 0;
         if (!more || gatherer.tile_is_full())
-            gatherer.drain(tile, step.constants, observer, own, !more);
+            gatherer.drain(step.constants, observer, own, !more);
     }
 
-    /* Loading the velocity again is cheaper than holding it through the loop. */
-    real sums[MAX_SUMS];
+    real sums[MAX_SUMS], force[3];
     gatherer.finish(sums);
-    load_agent(shape, flock.sorted, agent, position, velocity);
-    add_force(shape, &step.constants, &step.frame, flock.tables, channel, from, velocity, sums, force);
+    if (lane_number() >= GROUP)
+        return;
+    /* Loading the velocity again is cheaper than holding it through the loop. */
+    load_agent(shape, flock.sorted, own_agent(flock), position, velocity);
+    EACH_AXIS (axis, shape)
+        force[axis] = space.force[axis][lane_number()];
+    add_force(shape, &step.constants, &step.frame, flock.tables, space.channel, from, velocity,
+              sums, force);
+    EACH_AXIS (axis, shape)
+        space.force[axis][lane_number()] = force[axis];
 }
 
 template <int DIMENSIONS, int VARIANT>
 __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS) step_tiled(const Step step) {
     constexpr Shape shape = {DIMENSIONS, VARIANT};
     const DeviceFlock &flock = step.flock;
-    const uint32_t first = thread_number() / WARP * GROUP;
-    if (first >= flock.count)
+    if (first_agent() >= flock.count)
         return;
-    const uint32_t wanted = first + lane_number() % GROUP, agent = min(wanted, flock.count - 1);
-    const uint32_t row = step.sorted_key[agent] / flock.grid.cells[0];
+    auto &space = reinterpret_cast<Workspace<DIMENSIONS> *>(shared_memory)[threadIdx.x / WARP];
     whole own[3];
     EACH_AXIS (axis, shape)
-        own[axis] = __ldg(&flock.sorted.position[axis][agent]);
+        own[axis] = __ldg(&flock.sorted.position[axis][own_agent(flock)]);
+    if (lane_number() < GROUP)
+        space.row[lane_number()] = step.sorted_key[own_agent(flock)] / flock.grid.cells[0];
+    __syncwarp();
 
-    /* A group that straddles rows, which few do, takes a turn for each. */
-    for (uint32_t waiting = ALL_LANES; waiting;) {
-        const uint32_t turn = __shfl_sync(ALL_LANES, row, __ffs(static_cast<int>(waiting)) - 1);
-        const uint32_t channel = turn / (flock.grid.cells[1] * flock.grid.cells[2]);
-        waiting &= ~__ballot_sync(ALL_LANES, row == turn);
-        Box box;
-        const Strip strip = survey(shape, flock.grid, own, row == turn, &box);
-        real force[3] = {};
+    /* A group that straddles rows, which few do, takes a turn for each. Rows ascend within it. */
+    for (uint32_t served = 0; served < GROUP;) {
+        survey(flock.grid, own, space.row[served], space);
         for (uint32_t from = 0; from < flock.grid.channels; from++)
-            gather_channel<DIMENSIONS, VARIANT>(step, box, strip, agent, own, channel, from, force);
-        if (row == turn && first + lane_number() == agent && lane_number() < GROUP)
-            integrate(shape, step, agent, channel, force);
+            gather_channel<DIMENSIONS, VARIANT>(step, space, own, from);
+        const uint32_t row = space.row[lane_number() % GROUP];
+        if (row == space.turn && lane_number() < GROUP &&
+            first_agent() + lane_number() < flock.count) {
+            real force[3];
+            EACH_AXIS (axis, shape)
+                force[axis] = space.force[axis][lane_number()];
+            integrate(shape, step, own_agent(flock), space.channel, force);
+        }
+        served = __popc(__ballot_sync(ALL_LANES, row <= space.turn)) / SPLIT;
     }
 }
 
 /* The baseline that benchmarks compare the tiles with. It gives the same bits. */
 template <int DIMENSIONS, int VARIANT>
-__global__ void __launch_bounds__(BLOCK) step_plain(const Step step) {
+__global__ void __launch_bounds__(BLOCK, 1) step_plain(const Step step) {
     constexpr Shape shape = {DIMENSIONS, VARIANT};
     const DeviceFlock &flock = step.flock;
     const uint32_t agent = thread_number();
@@ -224,7 +258,7 @@ cudaError_t launch_shape(const StepLaunch &request, cudaStream_t stream) {
     if (request.plain)
         return launch(step_plain<DIMENSIONS, VARIANT>, count, BLOCK, 0, stream, step);
     return launch(step_tiled<DIMENSIONS, VARIANT>, (count + GROUP - 1) / GROUP * WARP, BLOCK,
-                  BLOCK / WARP * sizeof(Tile<DIMENSIONS>), stream, step);
+                  BLOCK / WARP * sizeof(Workspace<DIMENSIONS>), stream, step);
 }
 
 } // namespace

@@ -1,9 +1,9 @@
-/* A warp's tile of candidates in shared memory, and the sums that it gathers from them. Its includer
- * supplies the physics.
+/* A warp's tile of candidates in shared memory, and the sums that it gathers from them. Its
+ * includer supplies the physics.
  *
  * A warp serves GROUP agents, and SPLIT lanes share each agent's candidates. Warps never wait for
- * each other. In the pair loop a warp reads SPLIT adjacent entries, each broadcast to GROUP lanes, so
- * there are no bank conflicts. */
+ * each other. In the pair loop a warp reads SPLIT adjacent entries, each broadcast to GROUP lanes,
+ * so there are no bank conflicts. */
 #pragma once
 
 #include "launch.cuh"
@@ -11,7 +11,7 @@
 #include "physics/pair.h"
 #include "physics/search.h"
 
-constexpr uint32_t GROUP = 8, SPLIT = WARP / GROUP, TILE = 128;
+constexpr uint32_t GROUP = 8, SPLIT = WARP / GROUP, TILE = 128, ROUND = 4;
 constexpr int SHARE = (MAX_SUMS + SPLIT - 1) / SPLIT;
 
 PHYSICS uint32_t lane_number() {
@@ -22,43 +22,59 @@ PHYSICS uint32_t slice_number() {
     return lane_number() / GROUP;
 }
 
-template <int DIMENSIONS> struct Tile;
-
-template <> struct Tile<2> {
-    uint4 entries[TILE];
+/* The candidates of ROUND turns of the pair loop. A lane's entries all lie at fixed distances from
+ * one address, and in 3D one load brings the third components of two turns. */
+template <int DIMENSIONS> struct Round {
+    static constexpr uint32_t SIZE = ROUND * SPLIT;
+    uint4 entries[DIMENSIONS == 2 ? ROUND : ROUND + ROUND / 2][SPLIT];
 
     __device__ void put(uint32_t k, const whole position[3], const whole signal[3]) {
-        entries[k] = make_uint4(position[0], position[1], signal[0], signal[1]);
+        const uint32_t turn = k / SPLIT, slice = k % SPLIT;
+        entries[turn][slice] = make_uint4(position[0], position[1], signal[0], signal[1]);
+        if constexpr (DIMENSIONS == 3)
+            reinterpret_cast<uint2 *>(&entries[ROUND + turn / 2][slice])[turn % 2] =
+                make_uint2(position[2], signal[2]);
     }
-    __device__ void get(uint32_t k, whole position[3], whole signal[3]) const {
-        const uint4 entry = entries[k];
-        position[0] = entry.x, position[1] = entry.y, signal[0] = entry.z, signal[1] = entry.w;
+
+    /* `column` is a lane's entry for turn 0. */
+    static __device__ void get(const uint4 *column, uint32_t turn, whole position[3],
+                               whole signal[3]) {
+        const uint4 plane = column[turn * SPLIT];
+        position[0] = plane.x, position[1] = plane.y, signal[0] = plane.z, signal[1] = plane.w;
+        if constexpr (DIMENSIONS == 3) {
+            const uint4 depth = column[(ROUND + turn / 2) * SPLIT];
+            position[2] = turn % 2 ? depth.z : depth.x;
+            signal[2] = turn % 2 ? depth.w : depth.y;
+        }
     }
 };
 
-template <> struct Tile<3> {
-    Tile<2> plane;
-    uint2 depth[TILE];
-
-    __device__ void put(uint32_t k, const whole position[3], const whole signal[3]) {
-        plane.put(k, position, signal);
-        depth[k] = make_uint2(position[2], signal[2]);
-    }
-    __device__ void get(uint32_t k, whole position[3], whole signal[3]) const {
-        plane.get(k, position, signal);
-        const uint2 entry = depth[k];
-        position[2] = entry.x, signal[2] = entry.y;
-    }
+/* A warp's shared memory. What the pair loop does not use waits here, and not in registers. */
+template <int DIMENSIONS> struct Workspace {
+    Round<DIMENSIONS> tile[TILE / Round<DIMENSIONS>::SIZE];
+    long long totals[SHARE][WARP];
+    uint2 strip_keys[WARP], strip_agents[WARP]; /* from x up to y */
+    uint32_t row[GROUP], channel, turn;         /* `turn` is the row being served */
+    real force[DIMENSIONS][GROUP];
+    Box box;
 };
 
-/* One agent's sums over one channel. Each lane adds its slice of the candidates in 32 bits, and keeps
- * the 64-bit totals of SHARE of the sums. */
+/* One agent's sums over one channel. Each lane adds its slice of the candidates in 32 bits, and
+ * keeps the 64-bit totals of SHARE of the sums. */
 template <int DIMENSIONS, int VARIANT> struct Gatherer {
+    static constexpr uint32_t SIZE = Round<DIMENSIONS>::SIZE;
+    Workspace<DIMENSIONS> &space;
     whole sums[SHARE * SPLIT] = {};
-    long long totals[SHARE] = {};
     uint32_t pairs = 0;  /* added by this lane since the last widening */
     uint32_t terms = 0;  /* the same for the whole warp */
     uint32_t staged = 0; /* in the tile */
+
+    __device__ __forceinline__ explicit Gatherer(Workspace<DIMENSIONS> &workspace)
+        : space(workspace) {
+        UNROLL
+        for (int k = 0; k < SHARE; k++)
+            space.totals[k][lane_number()] = 0;
+    }
 
     /* Starts the first slice at minus the agent's own term. */
     __device__ __forceinline__ void exclude_self(const Constants &constants, const Frame &frame,
@@ -72,15 +88,16 @@ template <int DIMENSIONS, int VARIANT> struct Gatherer {
     }
 
     /* All lanes call it. Those that keep their candidate append it to the tile. */
-    __device__ __forceinline__ void stage(Tile<DIMENSIONS> &tile, const Frame &frame, bool keep,
-                                          const whole position[3], const real velocity[3]) {
+    __device__ __forceinline__ void stage(const Frame &frame, bool keep, const whole position[3],
+                                          const real velocity[3]) {
         constexpr Shape shape = {DIMENSIONS, VARIANT};
         const uint32_t kept = __ballot_sync(ALL_LANES, keep);
         whole signal[3];
         EACH_AXIS (axis, shape)
             signal[axis] = announce(&frame, velocity[axis]);
+        const uint32_t k = staged + __popc(kept & ((1U << lane_number()) - 1));
         if (keep)
-            tile.put(staged + __popc(kept & ((1U << lane_number()) - 1)), position, signal);
+            space.tile[k / SIZE].put(k % SIZE, position, signal);
         staged += __popc(kept);
     }
 
@@ -89,21 +106,30 @@ template <int DIMENSIONS, int VARIANT> struct Gatherer {
     }
 
     /* Empties the tile into the sums. */
-    __device__ __forceinline__ void drain(const Tile<DIMENSIONS> &tile, const Constants &constants,
-                                          const Observer &observer, const whole own[3], bool last) {
+    __device__ __forceinline__ void drain(const Constants &constants, const Observer &observer,
+                                          const whole own[3], bool last) {
         constexpr Shape shape = {DIMENSIONS, VARIANT};
         __syncwarp();
-        const uint32_t mine = (staged + SPLIT - 1 - slice_number()) / SPLIT;
-        UNROLL_BY_4
-        for (uint32_t k = 0; k < mine; k++) {
+        const auto add = [&](const uint4 *column, uint32_t turn) {
             whole offset[3], signal[3];
-            tile.get(k * SPLIT + slice_number(), offset, signal);
+            Round<DIMENSIONS>::get(column, turn, offset, signal);
             EACH_AXIS (axis, shape)
                 offset[axis] -= own[axis];
             add_pair(shape, &constants, &observer, offset, signal, sums);
+        };
+        constexpr uint32_t STRIDE = sizeof(Round<DIMENSIONS>) / sizeof(uint4);
+        const uint4 *column = &space.tile[0].entries[0][slice_number()];
+        KEEP_LOOP
+        for (const uint4 *end = column + staged / SIZE * STRIDE; column != end; column += STRIDE) {
+            UNROLL
+            for (uint32_t turn = 0; turn < ROUND; turn++)
+                add(column, turn);
         }
+        KEEP_LOOP
+        for (uint32_t turn = 0; turn * SPLIT + slice_number() < staged % SIZE; turn++)
+            add(column, turn);
         __syncwarp();
-        pairs += mine;
+        pairs += (staged + SPLIT - 1 - slice_number()) / SPLIT;
         terms += staged;
         staged = 0;
         if (last || terms > MAX_TERMS - TILE)
@@ -125,7 +151,7 @@ template <int DIMENSIONS, int VARIANT> struct Gatherer {
         }
         UNROLL
         for (int k = 0; k < SHARE; k++)
-            totals[k] += static_cast<int32_t>(sums[k]);
+            space.totals[k][lane_number()] += static_cast<int32_t>(sums[k]);
         UNROLL
         for (whole &sum : sums)
             sum = 0;
@@ -138,7 +164,7 @@ template <int DIMENSIONS, int VARIANT> struct Gatherer {
         real rounded[SHARE];
         UNROLL
         for (int k = 0; k < SHARE; k++)
-            rounded[k] = __ll2float_rn(totals[k]);
+            rounded[k] = __ll2float_rn(space.totals[k][lane_number()]);
         EACH_SUM (sum, shape)
             results[sum] = __shfl_sync(ALL_LANES, rounded[sum % SHARE],
                                        sum / SHARE * GROUP + lane_number() % GROUP);

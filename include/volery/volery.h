@@ -69,8 +69,8 @@ typedef struct volery_parameter {
     const char *help;
     const char *const *choices; /* ends with NULL; NULL for a number or a list */
     bool is_number, is_integer;
-    bool is_start;                /* it describes the start, so it has no effect on a running flock */
-    double minimum, maximum;      /* what a scene may hold */
+    bool is_start;           /* it describes the start, so it has no effect on a running flock */
+    double minimum, maximum; /* what a scene may hold */
     double usual_low, usual_high; /* what a slider should span */
 } volery_parameter;
 
@@ -87,9 +87,10 @@ typedef struct volery_simulation volery_simulation;
 typedef struct volery_options {
     const char *backend; /* "auto" (the default), "cuda", "cpu" or "reference" */
     const char *vector;  /* for "cpu": "auto" (the default), "avx512", "avx2" or "portable" */
-    const char *kernel;  /* for "cuda": "tiled" (the default), or "plain" to measure the tiles' gain */
-    int device;          /* for "cuda" */
-    int threads;         /* 0: one for each processor that this process may use */
+    const char
+        *kernel; /* for "cuda": "tiled" (the default), or "plain" to measure the tiles' gain */
+    int device;  /* for "cuda" */
+    int threads; /* 0: one for each processor that this process may use */
     uint64_t reserved[8];
 } volery_options;
 
@@ -152,15 +153,15 @@ VOLERY_API volery_status volery_check_output(const char *path, volery_error *err
 typedef struct volery_comparison {
     const char *backend;
     const char *device;
-    size_t checked;     /* agents compared with the reference */
-    double max_error;   /* infinite if a result is not a number */
+    size_t checked;   /* agents compared with the reference */
+    double max_error; /* infinite if a result is not a number */
     double rms_error;
-    uint32_t worst_id;  /* the agent with `max_error` */
-    double move_error;  /* the largest error of a position, as a fraction of max_speed * dt */
-    size_t on_cutoff;   /* agents that agree once a pair within rounding of a cutoff changes side */
-    size_t undecided;   /* agents left out, because rounding decides too much of their step */
-    bool has_twin;      /* there is a "cpu" result to compare bits with */
-    bool same_bits;     /* all agents, checked or not, have that result's bits */
+    uint32_t worst_id; /* the agent with `max_error` */
+    double move_error; /* the largest error of a position, as a fraction of max_speed * dt */
+    size_t on_cutoff;  /* agents that agree once a pair within rounding of a cutoff changes side */
+    size_t undecided;  /* agents left out, because rounding decides too much of their step */
+    bool has_twin;     /* there is a "cpu" result to compare bits with */
+    bool same_bits;    /* all agents, checked or not, have that result's bits */
     bool passed;
 } volery_comparison;
 

@@ -20,7 +20,8 @@ void error_set(volery_error *error, const char *format, ...) PRINTF_LIKE(2, 3);
 void error_prefix(volery_error *error, const char *format, ...) PRINTF_LIKE(2, 3);
 
 #define BAD_INPUT(error, ...) (error_set(error, __VA_ARGS__), (volery_status)VOLERY_BAD_INPUT)
-#define MACHINE_FAILED(error, ...) (error_set(error, __VA_ARGS__), (volery_status)VOLERY_MACHINE_FAILED)
+#define MACHINE_FAILED(error, ...)                                                                 \
+    (error_set(error, __VA_ARGS__), (volery_status)VOLERY_MACHINE_FAILED)
 
 /* Whether an errno value is the machine's fault, as a full disk is, or the user's. */
 bool errno_blames_machine(int code);

@@ -70,8 +70,11 @@ static const Option options[] = {{"repeat", "N", "how many runs to time (default
                                  {0}};
 
 const Command bench_command = {
-    "bench", "SCENE", "time it",
+    "bench",
+    "SCENE",
+    "time it",
     "Times a scene's steps, several times from the same start. `seconds` is the median, and\n"
     "counts stepping alone.",
-    (const Option *const[]){scene_options, state_option, options, machine_options, json_option, NULL},
+    (const Option *const[]){scene_options, state_option, options, machine_options, json_option,
+                            NULL},
     run};

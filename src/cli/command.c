@@ -58,7 +58,9 @@ static volery_status parse(const Command *command, int count, char **words, Argu
                 return BAD_INPUT(error, "--%s takes no value", option->name);
             if (option->value && !value && k + 1 == count)
                 return BAD_INPUT(error, "--%s needs a value: %s", option->name, option->value);
-            *setting++ = (Setting){option->name, value ? value + 1 : option->value ? words[++k] : ""};
+            *setting++ = (Setting){option->name, value           ? value + 1
+                                                 : option->value ? words[++k]
+                                                                 : ""};
         }
     }
     if (command->operand && !arguments->operand)
@@ -100,7 +102,8 @@ volery_status argument_whole(const Arguments *arguments, const char *name, uint6
                              uint64_t high, uint64_t *value, volery_error *error) {
     const char *text = argument(arguments, name);
     if (text && (!number_parse_whole(text, value) || *value < low || *value > high))
-        return BAD_INPUT(error, "--%s must be a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
+        return BAD_INPUT(error,
+                         "--%s must be a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
                          name, low, high, text);
     return VOLERY_OK;
 }
@@ -109,7 +112,8 @@ volery_status argument_number(const Arguments *arguments, const char *name, doub
                               double *value, volery_error *error) {
     const char *text = argument(arguments, name);
     if (text && (!number_parse(text, value) || *value < low || *value > high))
-        return BAD_INPUT(error, "--%s must be a number from %g to %g, not '%s'", name, low, high, text);
+        return BAD_INPUT(error, "--%s must be a number from %g to %g, not '%s'", name, low, high,
+                         text);
     return VOLERY_OK;
 }
 

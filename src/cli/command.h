@@ -1,4 +1,5 @@
-/* A command of `volery`, and its arguments. To add one, write NAME.c and list it in CMakeLists.txt. */
+/* A command of `volery`, and its arguments. To add one, write NAME.c and list it in CMakeLists.txt.
+ */
 #pragma once
 
 #include "base/error.h"

@@ -7,7 +7,8 @@ static json_t *cuda_devices(volery_error *why_not) {
     json_t *names = json_array();
     char name[NAME_SIZE];
     volery_options options = {.backend = "cuda"};
-    while (volery_probe(&options, name, sizeof name, options.device ? NULL : why_not) == VOLERY_OK) {
+    while (volery_probe(&options, name, sizeof name, options.device ? NULL : why_not) ==
+           VOLERY_OK) {
         json_array_append_new(names, json_string(name));
         options.device++;
     }
@@ -30,13 +31,15 @@ static volery_status run(Arguments *arguments, volery_error *error) {
     TRY(volery_probe(&(volery_options){.backend = "cpu"}, cpu, sizeof cpu, error));
     volery_error why_not = {""};
     json_t *devices = cuda_devices(&why_not), *paths = vector_paths();
-    json_t *facts = json_pack("{ss ss ss so so ss?}", "version", volery_version(), "build",
-                              volery_build(), "cpu", cpu, "vector_paths", paths, "cuda_devices",
-                              devices, "cuda_unavailable", *why_not.message ? why_not.message : NULL);
+    json_t *facts =
+        json_pack("{ss ss ss so so ss?}", "version", volery_version(), "build", volery_build(),
+                  "cpu", cpu, "vector_paths", paths, "cuda_devices", devices, "cuda_unavailable",
+                  *why_not.message ? why_not.message : NULL);
     if (!facts || argument(arguments, "json"))
         return print_json(facts, error);
 
-    printf("volery   %s\nbuild    %s\ncpu      %s\nvector  ", volery_version(), volery_build(), cpu);
+    printf("volery   %s\nbuild    %s\ncpu      %s\nvector  ", volery_version(), volery_build(),
+           cpu);
     for (size_t k = 0; k < json_array_size(paths); k++)
         printf(" %s", json_string_value(json_array_get(paths, k)));
     putchar('\n');
@@ -48,6 +51,9 @@ static volery_status run(Arguments *arguments, volery_error *error) {
     return VOLERY_OK;
 }
 
-const Command info_command = {"info", NULL, "the version, the build and the devices",
+const Command info_command = {"info",
+                              NULL,
+                              "the version, the build and the devices",
                               "Prints the version, how it was built, and what it can run on.",
-                              (const Option *const[]){json_option, NULL}, run};
+                              (const Option *const[]){json_option, NULL},
+                              run};

@@ -6,8 +6,8 @@ static json_t *as_json(Lister *lister) {
     json_t *entries = json_array();
     volery_entry entry;
     for (size_t index = 0; entries && lister(index, &entry); index++)
-        if (json_array_append_new(entries, json_pack("{ss ss}", "name", entry.name, "summary",
-                                                     entry.summary)) != 0) {
+        if (json_array_append_new(
+                entries, json_pack("{ss ss}", "name", entry.name, "summary", entry.summary)) != 0) {
             json_decref(entries);
             entries = NULL;
         }
@@ -31,6 +31,9 @@ static volery_status run(Arguments *arguments, volery_error *error) {
     return VOLERY_OK;
 }
 
-const Command list_command = {"list", NULL, "the built-in scenes and the models",
+const Command list_command = {"list",
+                              NULL,
+                              "the built-in scenes and the models",
                               "Lists the built-in scenes and the models.",
-                              (const Option *const[]){json_option, NULL}, run};
+                              (const Option *const[]){json_option, NULL},
+                              run};

@@ -27,7 +27,8 @@ int main(int count, char **words) {
         print_usage(stderr);
         return VOLERY_BAD_INPUT;
     }
-    const bool help = !strcmp(words[1], "help") || !strcmp(words[1], "--help") || !strcmp(words[1], "-h");
+    const bool help =
+        !strcmp(words[1], "help") || !strcmp(words[1], "--help") || !strcmp(words[1], "-h");
     if (help && count == 2) {
         print_usage(stdout);
         return 0;
@@ -43,6 +44,7 @@ int main(int count, char **words) {
                         : command_main(commands[k], count - 2, words + 2);
         nearest_consider(&nearest, commands[k]->name);
     }
-    fprintf(stderr, "volery: unknown command '%s'; the nearest is '%s'\n", nearest.word, nearest.best);
+    fprintf(stderr, "volery: unknown command '%s'; the nearest is '%s'\n", nearest.word,
+            nearest.best);
     return VOLERY_BAD_INPUT;
 }

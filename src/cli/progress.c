@@ -59,11 +59,13 @@ void progress_show(Progress *progress, const char *remark) {
     const uint64_t left = (uint64_t)((double)(progress->total - progress->done) / rate);
     char line[256];
     snprintf(line, sizeof line,
-             "[%-*.*s] %3.0f%%  %" PRIu64 "/%" PRIu64 " %s  %.*f/s  %" PRIu64 ":%02" PRIu64 " left  %s",
+             "[%-*.*s] %3.0f%%  %" PRIu64 "/%" PRIu64 " %s  %.*f/s  %" PRIu64 ":%02" PRIu64
+             " left  %s",
              BAR, (int)(part * BAR), "####################", 100 * part, progress->done,
              progress->total, progress->unit, rate < 10, rate, left / 60, left % 60, remark);
     struct winsize size = {0};
-    const int columns = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : 80;
+    const int columns =
+        ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : 80;
     fprintf(stderr, "\r%.*s\033[K", columns - 1, line);
     progress->drawn = now;
     progress->visible = true;

@@ -3,7 +3,8 @@
 
 #include "base/error.h"
 
-/* From now on, the first SIGINT or SIGTERM only sets `interrupted`. A second one ends the process. */
+/* From now on, the first SIGINT or SIGTERM only sets `interrupted`. A second one ends the process.
+ */
 void catch_interrupts(void);
 bool interrupted(void);
 

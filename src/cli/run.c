@@ -12,7 +12,8 @@ static volery_status step_and_save(Arguments *arguments, volery_simulation *simu
     TRY(progress_step(&progress, simulation, progress.total, error));
     progress_clear(&progress);
     if (interrupted()) {
-        fprintf(stderr, "volery: interrupted at step %" PRIu64 "\n", volery_current_step(simulation));
+        fprintf(stderr, "volery: interrupted at step %" PRIu64 "\n",
+                volery_current_step(simulation));
         arguments->exit_code = EXIT_INTERRUPTED;
     }
     EACH_SETTING (out, arguments, "out")
@@ -32,8 +33,11 @@ static const Option options[] = {
     {"out", "FILE", "write the result: .csv a state, .npz a checkpoint; may be repeated"}, {0}};
 
 const Command run_command = {
-    "run", "SCENE", "step it, and print a summary",
+    "run",
+    "SCENE",
+    "step it, and print a summary",
     "Steps a scene and prints a summary. Ctrl-C stops after the current step, writes what\n"
     "--out asked for, and exits with 130.",
-    (const Option *const[]){scene_options, state_option, options, machine_options, json_option, NULL},
+    (const Option *const[]){scene_options, state_option, options, machine_options, json_option,
+                            NULL},
     run};

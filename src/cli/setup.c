@@ -33,7 +33,8 @@ static volery_status apply(const Setting *setting, volery_scene *scene, volery_e
     return volery_scene_set(scene, key, equals + 1, error);
 }
 
-static volery_status apply_all(const Arguments *arguments, volery_scene *scene, volery_error *error) {
+static volery_status apply_all(const Arguments *arguments, volery_scene *scene,
+                               volery_error *error) {
     for (const Setting *setting = arguments->settings; setting->name; setting++) {
         const volery_status status = apply(setting, scene, error);
         if (status != VOLERY_OK) {
@@ -54,7 +55,8 @@ volery_status setup_scene(const Arguments *arguments, volery_scene **scene, vole
     return status;
 }
 
-volery_status setup_options(const Arguments *arguments, volery_options *options, volery_error *error) {
+volery_status setup_options(const Arguments *arguments, volery_options *options,
+                            volery_error *error) {
     uint64_t device = 0, threads = 0;
     TRY(argument_whole(arguments, "device", 0, 1023, &device, error));
     TRY(argument_whole(arguments, "threads", 1, 1024, &threads, error));
@@ -66,8 +68,8 @@ volery_status setup_options(const Arguments *arguments, volery_options *options,
     return VOLERY_OK;
 }
 
-volery_status setup_simulation(const Arguments *arguments, bool quiet, volery_simulation **simulation,
-                               volery_error *error) {
+volery_status setup_simulation(const Arguments *arguments, bool quiet,
+                               volery_simulation **simulation, volery_error *error) {
     volery_options options;
     volery_scene *scene = NULL;
     TRY(setup_options(arguments, &options, error));
@@ -84,7 +86,8 @@ volery_status setup_simulation(const Arguments *arguments, bool quiet, volery_si
 }
 
 volery_status with_simulation(Arguments *arguments,
-                              volery_status (*body)(Arguments *, volery_simulation *, volery_error *),
+                              volery_status (*body)(Arguments *, volery_simulation *,
+                                                    volery_error *),
                               volery_error *error) {
     volery_simulation *simulation = NULL;
     TRY(setup_simulation(arguments, false, &simulation, error));

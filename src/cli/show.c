@@ -6,8 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A scene's scalars are numbers and plain words, so JSON needs only quotes round the words. Printing
- * the numbers as they stand keeps all 64 bits of a seed, which jansson's integers would not. */
+/* A scene's scalars are numbers and plain words, so JSON needs only quotes round the words.
+ * Printing the numbers as they stand keeps all 64 bits of a seed, which jansson's integers would
+ * not. */
 static void print_node(const Node *node) {
     double number = 0;
     if (node->kind == NODE_SCALAR) {
@@ -30,11 +31,13 @@ static void explain(const volery_parameter *parameter, void *context) {
     if (parameter->is_number)
         printf(" (from %g to %g)", parameter->minimum, parameter->maximum);
     for (size_t k = 0; parameter->choices && parameter->choices[k]; k++)
-        printf("%s%s%s", k ? ", " : " (", parameter->choices[k], parameter->choices[k + 1] ? "" : ")");
+        printf("%s%s%s", k ? ", " : " (", parameter->choices[k],
+               parameter->choices[k + 1] ? "" : ")");
     putchar('\n');
 }
 
-static volery_status show(const Arguments *arguments, const volery_scene *scene, volery_error *error) {
+static volery_status show(const Arguments *arguments, const volery_scene *scene,
+                          volery_error *error) {
     if (argument(arguments, "explain") && !argument(arguments, "json"))
         return volery_scene_visit(scene, explain, NULL, error);
     char *text = NULL;
@@ -59,8 +62,13 @@ static volery_status run(Arguments *arguments, volery_error *error) {
     return status;
 }
 
-static const Option options[] = {{"explain", NULL, "list each key with its meaning and limits"}, {0}};
+static const Option options[] = {{"explain", NULL, "list each key with its meaning and limits"},
+                                 {0}};
 
-const Command show_command = {"show", "SCENE", "the scene with every default filled in",
-                              "Prints a scene with every default filled in. The output is a scene file.",
-                              (const Option *const[]){scene_options, options, json_option, NULL}, run};
+const Command show_command = {
+    "show",
+    "SCENE",
+    "the scene with every default filled in",
+    "Prints a scene with every default filled in. The output is a scene file.",
+    (const Option *const[]){scene_options, options, json_option, NULL},
+    run};

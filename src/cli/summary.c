@@ -13,16 +13,16 @@ volery_status summary_make(volery_simulation *simulation, uint64_t steps, double
     snprintf(digits, sizeof digits, "%016" PRIx64, hash);
     const double rate = seconds > 0 ? (double)steps / seconds : 0;
     const size_t agents = volery_agent_count(simulation);
-    *summary = json_pack("{ss ss ss sI sI sI sf sf sf ss}",                                  //
-                         "model", volery_scene_model(volery_current_scene(simulation)),      //
-                         "backend", volery_backend(simulation),                              //
-                         "device", volery_device(simulation),                                //
-                         "agents", (json_int_t)agents,                                       //
-                         "steps", (json_int_t)steps,                                         //
-                         "step", (json_int_t)volery_current_step(simulation),                //
-                         "seconds", seconds,                                                 //
-                         "steps_per_second", rate,                                           //
-                         "agent_steps_per_second", rate * (double)agents,                    //
+    *summary = json_pack("{ss ss ss sI sI sI sf sf sf ss}",                             //
+                         "model", volery_scene_model(volery_current_scene(simulation)), //
+                         "backend", volery_backend(simulation),                         //
+                         "device", volery_device(simulation),                           //
+                         "agents", (json_int_t)agents,                                  //
+                         "steps", (json_int_t)steps,                                    //
+                         "step", (json_int_t)volery_current_step(simulation),           //
+                         "seconds", seconds,                                            //
+                         "steps_per_second", rate,                                      //
+                         "agent_steps_per_second", rate * (double)agents,               //
                          "state_hash", digits);
     return *summary ? VOLERY_OK : out_of_memory(error, BUFSIZ);
 }

@@ -21,15 +21,15 @@ static json_t *finite_or_null(double value) {
 }
 
 static json_t *row_as_json(const volery_comparison *row, uint64_t step) {
-    return json_pack("{sI ss ss sI so so sI so sI sI so sb}",                              //
-                     "step", (json_int_t)step, "backend", row->backend,                    //
-                     "device", row->device, "checked", (json_int_t)row->checked,           //
-                     "max_error", finite_or_null(row->max_error),                          //
-                     "rms_error", finite_or_null(row->rms_error),                          //
-                     "worst_agent", (json_int_t)row->worst_id,                             //
-                     "move_error", finite_or_null(row->move_error),                        //
-                     "on_cutoff", (json_int_t)row->on_cutoff,                              //
-                     "undecided", (json_int_t)row->undecided,                              //
+    return json_pack("{sI ss ss sI so so sI so sI sI so sb}",                    //
+                     "step", (json_int_t)step, "backend", row->backend,          //
+                     "device", row->device, "checked", (json_int_t)row->checked, //
+                     "max_error", finite_or_null(row->max_error),                //
+                     "rms_error", finite_or_null(row->rms_error),                //
+                     "worst_agent", (json_int_t)row->worst_id,                   //
+                     "move_error", finite_or_null(row->move_error),              //
+                     "on_cutoff", (json_int_t)row->on_cutoff,                    //
+                     "undecided", (json_int_t)row->undecided,                    //
                      "same_bits", row->has_twin ? json_boolean(row->same_bits) : json_null(),
                      "passed", row->passed);
 }
@@ -48,17 +48,20 @@ static void add_row(const volery_comparison *row, void *context) {
         return;
     }
     const char *bits = row->same_bits ? "same" : "DIFFER";
-    printf("%8" PRIu64 "  %-7s %8zu %10.2e %10.2e %11" PRIu32 " %10.2e %9zu  %-8s %s\n", report->step,
-           row->backend, row->checked, row->max_error, row->rms_error, row->worst_id, row->move_error,
-           row->on_cutoff, row->has_twin ? bits : "-", row->passed ? "ok" : "MISS");
+    printf("%8" PRIu64 "  %-7s %8zu %10.2e %10.2e %11" PRIu32 " %10.2e %9zu  %-8s %s\n",
+           report->step, row->backend, row->checked, row->max_error, row->rms_error, row->worst_id,
+           row->move_error, row->on_cutoff, row->has_twin ? bits : "-",
+           row->passed ? "ok" : "MISS");
     fflush(stdout);
 }
 
 static void print_footer(const Report *report, const char *why_no_cuda) {
     putchar('\n');
     if (report->on_cutoff)
-        printf("%zu agents had a pair within rounding of a hard cutoff, and agree with that pair on "
-               "its other side.\n", report->on_cutoff);
+        printf(
+            "%zu agents had a pair within rounding of a hard cutoff, and agree with that pair on "
+            "its other side.\n",
+            report->on_cutoff);
     if (report->undecided)
         printf("%zu agents were left out, because rounding decides too much of their step.\n",
                report->undecided);
@@ -69,8 +72,8 @@ static void print_footer(const Report *report, const char *why_no_cuda) {
     puts(!report->passed ? "FAILED" : interrupted() ? "INTERRUPTED" : "PASSED");
 }
 
-static volery_status check_points(Arguments *arguments, volery_simulation *simulation, Report *report,
-                                  volery_error *error) {
+static volery_status check_points(Arguments *arguments, volery_simulation *simulation,
+                                  Report *report, volery_error *error) {
     const size_t agents = volery_agent_count(simulation);
     const uint64_t steps = steps_wanted(simulation);
     uint64_t every = steps < 4 ? 1 : (steps + 3) / 4;
@@ -86,7 +89,8 @@ static volery_status check_points(Arguments *arguments, volery_simulation *simul
         printf("%s, %zu agents: one step from the same state, against the reference.\nErrors are "
                "fractions of max_speed, or of a step at that speed; the tolerance is %g.\n\n"
                "    step  backend  checked  max error  rms error worst agent move error on cutoff"
-               "  cuda=cpu\n", model, agents, tolerance);
+               "  cuda=cpu\n",
+               model, agents, tolerance);
 
     catch_interrupts();
     Progress progress = progress_start(steps, "steps");
@@ -111,15 +115,16 @@ static volery_status check_points(Arguments *arguments, volery_simulation *simul
     }
     if (report->starved)
         return out_of_memory(error, BUFSIZ);
-    return print_json(json_pack("{ss sI sI sf sO ss? sb}", "model", model, "agents", (json_int_t)agents,
-                                "steps", (json_int_t)progress.done, "tolerance", tolerance, "checks",
-                                report->rows, "cuda_unavailable",
+    return print_json(json_pack("{ss sI sI sf sO ss? sb}", "model", model, "agents",
+                                (json_int_t)agents, "steps", (json_int_t)progress.done, "tolerance",
+                                tolerance, "checks", report->rows, "cuda_unavailable",
                                 report->compared_bits ? NULL : why_no_cuda.message, "passed",
                                 arguments->exit_code == 0),
                       error);
 }
 
-static volery_status verify(Arguments *arguments, volery_simulation *simulation, volery_error *error) {
+static volery_status verify(Arguments *arguments, volery_simulation *simulation,
+                            volery_error *error) {
     Report report = {.passed = true};
     if (argument(arguments, "json")) {
         report.rows = json_array();
@@ -142,9 +147,12 @@ static const Option options[] = {
     {0}};
 
 const Command verify_command = {
-    "verify", "SCENE", "compare the back ends with the reference, and with each other",
+    "verify",
+    "SCENE",
+    "compare the back ends with the reference, and with each other",
     "At points along a run, steps every available back end once from the same state. Exits\n"
     "with 1 if one strays from the reference, or if cuda and cpu differ in any bit. --backend\n"
     "chooses what carries the run between the points.",
-    (const Option *const[]){scene_options, state_option, options, machine_options, json_option, NULL},
+    (const Option *const[]){scene_options, state_option, options, machine_options, json_option,
+                            NULL},
     run};

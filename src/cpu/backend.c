@@ -15,7 +15,7 @@ typedef struct Cpu {
     Pool *pool;
     int threads;
     uint32_t task_size;
-    Tally *tallies;    /* for each thread */
+    Tally *tallies; /* for each thread */
     void *memory;
 } Cpu;
 
@@ -90,8 +90,8 @@ static volery_status create(const Job *job, const volery_options *options, const
     *cpu = (Cpu){.flock = {.law = job->law, .count = (uint32_t)job->count},
                  .job = *job,
                  .threads = options->threads};
-    cpu->pass = path->choose_pass[job->scene->model_index](
-        (Shape){state->dimensions, job->law->variant});
+    cpu->pass =
+        path->choose_pass[job->scene->model_index]((Shape){state->dimensions, job->law->variant});
     plan_work(cpu);
 
     Arena arena = {0};
@@ -129,7 +129,6 @@ static volery_status step(void *instance, uint64_t steps, float top_speed, voler
         sort_by_key(flock, cpu->pool);
         pool_run(cpu->pool, (flock->count + cpu->task_size - 1) / cpu->task_size, run_task, cpu);
     }
-    if (getenv("VT")) fprintf(stderr, "cand/agent %.1f\n", (double)(cpu->tallies[0].candidates) / (double)steps / flock->count), cpu->tallies[0].candidates = 0;
     return VOLERY_OK;
 }
 

@@ -44,17 +44,18 @@ typedef struct Cursor {
     uint32_t strip, next, end;
 } Cursor;
 
-PHYSICS void plan_search(Shape shape, const Grid *grid, const uint32_t low[3], const uint32_t high[3],
-                         Search *search) {
+PHYSICS void plan_search(Shape shape, const Grid *grid, const uint32_t low[3],
+                         const uint32_t high[3], Search *search) {
     Window window;
     surround(shape, grid, low, high, &search->box, &window);
+    const uint32_t layers = shape.dimensions == 3 ? 3 : 1;
     uint32_t count = 0;
     for (uint32_t strip = 0; strip < strips_in_row(grid, &window); strip++) {
         uint32_t first = 0, past = 0;
         strip_columns(grid, &window, strip, &first, &past);
         /* Writing all three rows, and counting the real ones, spares an unpredictable branch. */
         UNROLL
-        for (uint32_t z = 0; z < (shape.dimensions == 3 ? 3 : 1); z++) {
+        for (uint32_t z = 0; z < layers; z++) {
             UNROLL
             for (uint32_t y = 0; y < 3; y++) {
                 const uint32_t row = row_key(shape, grid, &window, 0, y, z);
@@ -144,7 +145,8 @@ PHYSICS void run_tile(Shape shape, const Constants *constants, const Observer *o
     for (size_t start = 0; start < last; start += (size_t)RUN * SPLIT) {
         const size_t count = (last - start) / SPLIT < RUN ? (last - start) / SPLIT : RUN;
         for (size_t k = 0; k < count; k++)
-            begin_candidates(shape, constants, observer, own, tile, start + k * SPLIT, &pairs[k], sums);
+            begin_candidates(shape, constants, observer, own, tile, start + k * SPLIT, &pairs[k],
+                             sums);
         for (size_t k = 0; k < count; k++)
             end_candidates(shape, observer, tile, start + k * SPLIT, &pairs[k], sums);
     }
@@ -184,7 +186,8 @@ PHYSICS void add_group(Shape shape, const Flock *flock, const Constants *constan
     Tile tile;
     Cursor cursor = {0};
     for (bool more = true; more;) {
-        const uint32_t staged = stage(shape, flock, &batch->searches[group], from, &cursor, &tile, &more);
+        const uint32_t staged =
+            stage(shape, flock, &batch->searches[group], from, &cursor, &tile, &more);
         if (staged == 0)
             break;
         /* The lanes past the last candidate are masked, but must hold numbers. */

@@ -57,7 +57,8 @@ static void sort_part(void *context, uint32_t part, int worker) {
     const Flock *flock = context;
     const uint32_t low = flock->first_key[part], keys = flock->first_key[part + 1] - low;
     const uint32_t begin = part * flock->part_size, end = part_end(flock, part);
-    const uint32_t arrivals = atomic_load_explicit(&flock->parts[part].arrivals, memory_order_relaxed);
+    const uint32_t arrivals =
+        atomic_load_explicit(&flock->parts[part].arrivals, memory_order_relaxed);
     const uint32_t *restrict key = flock->key, *restrict next = flock->next_arrival;
     uint32_t *restrict cursor = flock->cell_start + low, *restrict order = flock->sorted.slot;
 

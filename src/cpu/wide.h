@@ -20,7 +20,9 @@ typedef float real __attribute__((vector_size(4 * LANES)));
 typedef uint32_t whole __attribute__((vector_size(4 * LANES)));
 typedef int32_t signed_whole __attribute__((vector_size(4 * LANES)));
 
-#define EACH_LANE(lane) UNROLL for (int lane = 0; lane < LANES; lane++)
+#define EACH_LANE(lane)                                                                            \
+    UNROLL                                                                                         \
+    for (int lane = 0; lane < LANES; lane++)
 
 PHYSICS real splat(float x) {
     return x - (real){0};
@@ -62,8 +64,12 @@ PHYSICS whole lane_numbers(void) {
     return load(numbers);
 }
 
-/* The 16-byte entry that nearest_entry chose for one lane. The shift in there left 0xb0000000 of an
- * exponent, which folds into the table's address. */
+/* Turns the bits of 2^23 + k into the offset of entry k, plus 0xb0000000 that is left of the
+ * exponent. */
+PHYSICS whole entry_place(whole bits) {
+    return bits << 4;
+}
+
 PHYSICS const float *entry_address(const void *table, const whole *entry, int lane) {
     uint32_t offset = 0;
     memcpy(&offset, (const uint32_t *)entry + lane, sizeof offset);
@@ -89,11 +95,6 @@ PHYSICS const float *entry_address(const void *table, const whole *entry, int la
 
 PHYSICS real choose(mask condition, real yes, real no) {
     return from_bits(choose_whole(condition, bits_of(yes), bits_of(no)));
-}
-
-/* Entry number round(x * scale), for look_up. Adding 2^23 rounds to an integer in the low bits. */
-PHYSICS whole nearest_entry(real x, float scale) {
-    return bits_of(mul_add(x, splat(scale), splat(0x1p23F))) << 4;
 }
 
 PHYSICS real positive_part(real x) {

@@ -81,7 +81,8 @@ PHYSICS whole load_repeated(const uint32_t *address, int count) {
 }
 
 /* For each mask, the numbers of its set bits, four bits to each. */
-#define PLACE(m, bit) ((((m) >> (bit)) & 1U) * ((bit) << 4 * __builtin_popcount((m) % (1U << (bit)))))
+#define PLACE(m, bit)                                                                              \
+    ((((m) >> (bit)) & 1U) * ((bit) << 4 * __builtin_popcount((m) % (1U << (bit)))))
 #define ORDER(m)                                                                                   \
     (PLACE(m, 1U) | PLACE(m, 2U) | PLACE(m, 3U) | PLACE(m, 4U) | PLACE(m, 5U) | PLACE(m, 6U) |     \
      PLACE(m, 7U))
@@ -107,7 +108,8 @@ PHYSICS void look_up(const void *table, const whole *entry, real out[4]) {
     __m256 rows[4];
     UNROLL
     for (int k = 0; k < 4; k++)
-        rows[k] = _mm256_loadu2_m128(entry_address(table, entry, k + 4), entry_address(table, entry, k));
+        rows[k] =
+            _mm256_loadu2_m128(entry_address(table, entry, k + 4), entry_address(table, entry, k));
     const __m256 low01 = _mm256_unpacklo_ps(rows[0], rows[1]);
     const __m256 high01 = _mm256_unpackhi_ps(rows[0], rows[1]);
     const __m256 low23 = _mm256_unpacklo_ps(rows[2], rows[3]);

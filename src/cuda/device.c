@@ -40,9 +40,10 @@ static volery_status count_devices(int *count, volery_error *error) {
             TRY_CUDA(cudaDriverGetVersion(&driver));
         if (driver == 0)
             return MACHINE_FAILED(error, "no NVIDIA driver is installed");
-        return MACHINE_FAILED(error, "the NVIDIA driver is too old: it supports CUDA %d.%d, and "
-                              "this build needs %d", driver / 1000, driver % 1000 / 10,
-                              CUDART_VERSION / 1000);
+        return MACHINE_FAILED(error,
+                              "the NVIDIA driver is too old: it supports CUDA %d.%d, and "
+                              "this build needs %d",
+                              driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000);
     }
     if (counted != cudaSuccess) {
         device_explain(counted, "cudaGetDeviceCount", error);
@@ -74,7 +75,8 @@ volery_status device_allocate(Arena *arena, volery_error *error) {
         size_t free_bytes = 0, total = 0;
         device_forget(allocated);
         TRY_CUDA(cudaMemGetInfo(&free_bytes, &total));
-        return MACHINE_FAILED(error, "out of device memory: %.1f MiB are needed and %.1f MiB are free",
+        return MACHINE_FAILED(error,
+                              "out of device memory: %.1f MiB are needed and %.1f MiB are free",
                               mebibytes(arena->used), mebibytes(free_bytes));
     }
     if (allocated != cudaSuccess) {

@@ -22,5 +22,6 @@ void device_explain(cudaError_t code, const char *call, volery_error *error);
 /* Allocates `used` bytes on the current device and rewinds. Release `base` with cudaFree. */
 volery_status device_allocate(Arena *arena, volery_error *error);
 
-/* For clean-up, where nothing can be done about an error: keeps it from surfacing in a later call. */
+/* For clean-up, where nothing can be done about an error: keeps it from surfacing in a later call.
+ */
 void device_forget(cudaError_t code);

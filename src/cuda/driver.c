@@ -15,7 +15,8 @@ static StepLauncher *const launchers[] = {
 #include "models.def"
 };
 
-/* A small flock's step is shorter than its launches, so runs of steps are captured, longest first. */
+/* A small flock's step is shorter than its launches, so runs of steps are captured, longest first.
+ */
 static const uint64_t graph_steps[] = {16, 1};
 
 typedef struct Cuda {
@@ -69,8 +70,10 @@ static volery_status upload(Cuda *cuda, const State *state, volery_error *error)
     const size_t bytes = state->count * sizeof(uint32_t);
     cudaStream_t stream = cuda->stream;
     for (int axis = 0; axis < state->dimensions; axis++) {
-        TRY_CUDA(cudaMemcpyAsync(flock->moved.position[axis], state->position[axis], bytes, up, stream));
-        TRY_CUDA(cudaMemcpyAsync(flock->moved.velocity[axis], state->velocity[axis], bytes, up, stream));
+        TRY_CUDA(
+            cudaMemcpyAsync(flock->moved.position[axis], state->position[axis], bytes, up, stream));
+        TRY_CUDA(
+            cudaMemcpyAsync(flock->moved.velocity[axis], state->velocity[axis], bytes, up, stream));
     }
     if (law->table_bytes)
         TRY_CUDA(cudaMemcpyAsync(cuda->tables, law->tables, law->table_bytes, up, stream));
@@ -95,7 +98,8 @@ static volery_status enqueue_step(const Cuda *cuda, float top_speed, volery_erro
     size_t bytes = cuda->scratch_bytes;
     TRY_CUDA(launch_scan(&cuda->flock, cuda->scratch, &bytes, cuda->stream));
     bytes = cuda->scratch_bytes;
-    TRY_CUDA(launch_sort(&cuda->flock, cuda->key_bits, cuda->scratch, &bytes, &step.half, cuda->stream));
+    TRY_CUDA(
+        launch_sort(&cuda->flock, cuda->key_bits, cuda->scratch, &bytes, &step.half, cuda->stream));
     TRY_CUDA(launch_reorder(&cuda->flock, step.half, cuda->stream));
     TRY_CUDA(launch_step(&step, cuda->stream));
     return VOLERY_OK;
@@ -192,8 +196,10 @@ static volery_status download(void *instance, State *state, volery_error *error)
     TRY_CUDA(cudaSetDevice(cuda->device));
     TRY_CUDA(launch_unsort(&cuda->flock, stream));
     for (int axis = 0; axis < state->dimensions; axis++) {
-        TRY_CUDA(cudaMemcpyAsync(state->position[axis], agents->position[axis], bytes, down, stream));
-        TRY_CUDA(cudaMemcpyAsync(state->velocity[axis], agents->velocity[axis], bytes, down, stream));
+        TRY_CUDA(
+            cudaMemcpyAsync(state->position[axis], agents->position[axis], bytes, down, stream));
+        TRY_CUDA(
+            cudaMemcpyAsync(state->velocity[axis], agents->velocity[axis], bytes, down, stream));
     }
     TRY_CUDA(cudaStreamSynchronize(stream));
     return VOLERY_OK;

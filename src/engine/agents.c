@@ -58,7 +58,8 @@ volery_status volery_write_agents(volery_simulation *simulation, size_t count,
     return status;
 }
 
-volery_status volery_state_hash(volery_simulation *simulation, uint64_t *hash, volery_error *error) {
+volery_status volery_state_hash(volery_simulation *simulation, uint64_t *hash,
+                                volery_error *error) {
     TRY(simulation_fetch(simulation, error));
     *hash = state_hash(&simulation->state);
     return VOLERY_OK;

@@ -22,10 +22,12 @@ static volery_status try_cuda(const volery_options *options, const volery_scene 
     volery_status status =
         run_apart(&cuda_backend, options, scene, &sample, TRIAL_STEPS, &on_cuda, NULL, why_not);
     if (status == VOLERY_OK)
-        status = run_apart(&cpu_backend, options, scene, &sample, TRIAL_STEPS, &on_cpu, NULL, why_not);
+        status =
+            run_apart(&cpu_backend, options, scene, &sample, TRIAL_STEPS, &on_cpu, NULL, why_not);
     if (status == VOLERY_OK && state_hash(&on_cuda) != state_hash(&on_cpu))
-        status = MACHINE_FAILED(why_not, "%d trial steps on %s did not give the bits that cpu gives",
-                                TRIAL_STEPS, device);
+        status =
+            MACHINE_FAILED(why_not, "%d trial steps on %s did not give the bits that cpu gives",
+                           TRIAL_STEPS, device);
     state_free(&on_cuda);
     state_free(&on_cpu);
     return status;

@@ -73,7 +73,8 @@ static void check_agent(void *context, uint32_t task, int worker) {
     /* Reversing one call can raise others, so the number of calls is learned along the way. */
     int calls = expected.cutoffs.close_calls;
     bool ill_conditioned = expected.cutoffs.ill_conditioned;
-    for (uint32_t flips = 1; flips < 1U << (calls < MAX_CLOSE_CALLS ? calls : MAX_CLOSE_CALLS); flips++) {
+    for (uint32_t flips = 1; flips < 1U << (calls < MAX_CLOSE_CALLS ? calls : MAX_CLOSE_CALLS);
+         flips++) {
         const Outcome other = reference_step(trial->scene, scratch, flips);
         const Finding alternative = measure(trial, slot, &other);
         if (agrees(trial, &alternative)) {
@@ -90,7 +91,8 @@ static void check_agent(void *context, uint32_t task, int worker) {
 
 static volery_status summarize(const Trial *trial, volery_comparison *result, volery_error *error) {
     double squares = 0;
-    for (const Finding *finding = trial->findings; finding < trial->findings + trial->count; finding++) {
+    for (const Finding *finding = trial->findings; finding < trial->findings + trial->count;
+         finding++) {
         if (finding->verdict == STARVED)
             return out_of_memory(error, trial->before->count * sizeof(Body));
         result->on_cutoff += finding->verdict == ON_CUTOFF;
@@ -115,8 +117,14 @@ volery_status compare_step(const volery_scene *scene, const State *before, const
                            size_t sample, uint64_t salt, double tolerance, int threads,
                            volery_comparison *result, volery_error *error) {
     const size_t count = sample && sample < before->count ? sample : before->count;
-    Trial trial = {scene, before, after, count, salt, tolerance,
-                   calloc((size_t)threads, sizeof(Scratch)), calloc(count, sizeof(Finding))};
+    Trial trial = {scene,
+                   before,
+                   after,
+                   count,
+                   salt,
+                   tolerance,
+                   calloc((size_t)threads, sizeof(Scratch)),
+                   calloc(count, sizeof(Finding))};
     Pool *pool = NULL;
     volery_status status = trial.scratch && trial.findings
                                ? pool_create(threads, &pool, error)

@@ -30,13 +30,17 @@ volery_status volery_scene_open(const char *name, volery_scene **scene, volery_e
         nearest_consider(&nearest, builtin->name);
     }
     if (!strpbrk(name, "./") && access(name, F_OK) != 0)
-        return BAD_INPUT(error, "'%s' is neither a file nor a built-in scene; the nearest built-in "
-                         "scene is '%s'", name, nearest.best);
+        return BAD_INPUT(error,
+                         "'%s' is neither a file nor a built-in scene; the nearest built-in "
+                         "scene is '%s'",
+                         name, nearest.best);
     if (has_extension(name, ".npz"))
         return open_checkpoint(name, scene, error);
     if (has_extension(name, ".csv"))
-        return BAD_INPUT(error, "%s holds agents, not a scene; name a scene, and give this file as "
-                         "its state", name);
+        return BAD_INPUT(error,
+                         "%s holds agents, not a scene; name a scene, and give this file as "
+                         "its state",
+                         name);
     Node *given = NULL;
     TRY(yaml_read_file(name, &given, error));
     return scene_from_tree(given, scene, error);
@@ -44,8 +48,8 @@ volery_status volery_scene_open(const char *name, volery_scene **scene, volery_e
 
 static volery_status check_extension(const char *path, volery_error *error) {
     if (!has_extension(path, ".csv") && !has_extension(path, ".npz"))
-        return BAD_INPUT(error, "%s: the name must end in .csv for a state, or .npz for a checkpoint",
-                         path);
+        return BAD_INPUT(
+            error, "%s: the name must end in .csv for a state, or .npz for a checkpoint", path);
     return VOLERY_OK;
 }
 
@@ -64,6 +68,7 @@ volery_status volery_save(volery_simulation *simulation, const char *path, voler
     if (has_extension(path, ".csv"))
         csv_write(output.file, &scene->common.world, &simulation->state);
     else
-        status = checkpoint_write(output.file, path, scene, &simulation->state, simulation->step, error);
+        status =
+            checkpoint_write(output.file, path, scene, &simulation->state, simulation->step, error);
     return output_close(&output, status, error);
 }

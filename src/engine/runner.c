@@ -32,13 +32,15 @@ volery_status options_settle(const volery_options *given, volery_options *settle
     if (!settle_word(&settled->backend, (const char *[]){"auto", "cuda", "cpu", "reference", NULL}))
         return BAD_INPUT(error, "the back end must be auto, cuda, cpu or reference, not '%s'",
                          settled->backend);
-    if (!settle_word(&settled->vector, (const char *[]){"auto", "avx512", "avx2", "portable", NULL}))
+    if (!settle_word(&settled->vector,
+                     (const char *[]){"auto", "avx512", "avx2", "portable", NULL}))
         return BAD_INPUT(error, "the vector path must be auto, avx512, avx2 or portable, not '%s'",
                          settled->vector);
     if (!settle_word(&settled->kernel, (const char *[]){"tiled", "plain", NULL}))
         return BAD_INPUT(error, "the kernel must be tiled or plain, not '%s'", settled->kernel);
     if (settled->threads < 0 || settled->threads > MAX_THREADS)
-        return BAD_INPUT(error, "threads must be from 1 to %d, not %d", MAX_THREADS, settled->threads);
+        return BAD_INPUT(error, "threads must be from 1 to %d, not %d", MAX_THREADS,
+                         settled->threads);
     if (settled->device < 0)
         return BAD_INPUT(error, "devices are numbered from 0, not %d", settled->device);
     settled->threads = settled->threads ? settled->threads : default_threads();
@@ -56,8 +58,8 @@ static volery_status start(Runner *runner, const volery_scene *scene, const Stat
 
     runner->top_speed = state_top_speed(state);
     if (runner->top_speed > 1.002 * MAX_OVERSPEED * scene->common.max_speed)
-        return BAD_INPUT(error, "an agent is over %g times as fast as max_speed (%g)", MAX_OVERSPEED,
-                         scene->common.max_speed);
+        return BAD_INPUT(error, "an agent is over %g times as fast as max_speed (%g)",
+                         MAX_OVERSPEED, scene->common.max_speed);
     TRY(runner->backend->probe(&runner->options, runner->device, error));
     TRY(scene->model->compile(&scene->common, scene->parameters, &runner->law, error));
     const Job job = {scene, &runner->law, state->count};
@@ -105,8 +107,8 @@ volery_status runner_step(Runner *runner, uint64_t steps, volery_error *error) {
 }
 
 volery_status run_apart(const Backend *backend, const volery_options *options,
-                        const volery_scene *scene, const State *start, uint64_t steps, State *result,
-                        char device[DEVICE_NAME_SIZE], volery_error *error) {
+                        const volery_scene *scene, const State *start, uint64_t steps,
+                        State *result, char device[DEVICE_NAME_SIZE], volery_error *error) {
     Runner *runner = NULL;
     TRY(state_copy(start, result, error));
     TRY(runner_create(backend, options, scene, start, &runner, error));

@@ -28,5 +28,5 @@ volery_status runner_step(Runner *runner, uint64_t steps, volery_error *error);
 
 /* Steps a copy of `start` into `result`, on a runner of its own. `device` may be NULL. */
 volery_status run_apart(const Backend *backend, const volery_options *options,
-                        const volery_scene *scene, const State *start, uint64_t steps, State *result,
-                        char device[DEVICE_NAME_SIZE], volery_error *error);
+                        const volery_scene *scene, const State *start, uint64_t steps,
+                        State *result, char device[DEVICE_NAME_SIZE], volery_error *error);

@@ -49,7 +49,8 @@ static volery_status begin(volery_simulation *simulation, const volery_scene *sc
     if (backend)
         TRY(backend->probe(options, device, error));
     else
-        likely = cuda_backend.probe(options, device, NULL) == VOLERY_OK ? &cuda_backend : &cpu_backend;
+        likely =
+            cuda_backend.probe(options, device, NULL) == VOLERY_OK ? &cuda_backend : &cpu_backend;
     const Job job = {.scene = scene, .count = scene->start_path ? 0 : scene->common.agents.count};
     const size_t bytes =
         likely->host_bytes(&job) + state_bytes(job.count, scene->common.world.dimensions);
@@ -140,7 +141,8 @@ volery_status volery_update(volery_simulation *simulation, const volery_scene *s
                             volery_error *error) {
     const volery_scene *old = simulation->runner->scene;
     TRY(volery_scene_check(scene, error));
-    if (scene->model != old->model || scene->common.world.dimensions != old->common.world.dimensions ||
+    if (scene->model != old->model ||
+        scene->common.world.dimensions != old->common.world.dimensions ||
         scene->common.agents.channels != old->common.agents.channels)
         return BAD_INPUT(error, "a running simulation cannot change its model, its dimensions or "
                                 "its number of channels");

@@ -26,7 +26,8 @@ static volery_status examine(const Request *request, const Backend *backend, con
     const volery_simulation *simulation = request->simulation;
     const Runner *runner = simulation->runner;
     char device[DEVICE_NAME_SIZE];
-    TRY(run_apart(backend, &runner->options, runner->scene, &simulation->state, 1, after, device, error));
+    TRY(run_apart(backend, &runner->options, runner->scene, &simulation->state, 1, after, device,
+                  error));
     volery_comparison result = {.backend = backend->name,
                                 .device = device,
                                 .has_twin = twin != NULL,

@@ -117,7 +117,8 @@ static volery_status open_columns(zip_t *archive, int dimensions, NpzReader read
     for (int k = 0; k < COLUMNS; k++) {
         TRY(npz_begin(archive, names[k], &readers[k], error));
         const ArrayShape *shape = &readers[k].shape;
-        if (shape->rank != (k < POSITION ? 1 : 2) || shape->extent[0] != readers[ID].shape.extent[0])
+        if (shape->rank != (k < POSITION ? 1 : 2) ||
+            shape->extent[0] != readers[ID].shape.extent[0])
             return BAD_INPUT(error, "the array '%s' must have one row for each id", names[k]);
         if (k >= POSITION && shape->extent[1] != (size_t)dimensions)
             return BAD_INPUT(error, "its agents have %zu dimensions, but world.size has %d lengths",

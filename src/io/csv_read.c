@@ -76,12 +76,15 @@ static volery_status read_number(Reader *reader, int column, double *value, vole
     if (mark && !reader->decimal_mark)
         reader->decimal_mark = *mark;
     if (mark && strchr(text, reader->decimal_mark == '.' ? ',' : '.'))
-        return BAD_INPUT(error, "%s is '%.40s', but the file's decimal mark is '%c'; use one mark "
-                         "throughout, and no thousands separator", names[column], text,
-                         reader->decimal_mark);
+        return BAD_INPUT(error,
+                         "%s is '%.40s', but the file's decimal mark is '%c'; use one mark "
+                         "throughout, and no thousands separator",
+                         names[column], text, reader->decimal_mark);
     if (mark && column <= CHANNEL && strlen(mark) == 4 && strcmp(mark + 1, "000") == 0)
-        return BAD_INPUT(error, "%s is '%.40s', which could be a decimal or thousands; write it "
-                         "with digits alone", names[column], text);
+        return BAD_INPUT(error,
+                         "%s is '%.40s', which could be a decimal or thousands; write it "
+                         "with digits alone",
+                         names[column], text);
     if (mark)
         *mark = '.';
     if (!number_parse(text, value))
@@ -105,8 +108,8 @@ static volery_status read_row(Reader *reader, State *state, volery_error *error)
     if (filled == 0)
         return VOLERY_OK;
     if (table->field_count < reader->named || filled > reader->width)
-        return BAD_INPUT(error, "the row has %zu fields, but the header has %zu", table->field_count,
-                         reader->named);
+        return BAD_INPUT(error, "the row has %zu fields, but the header has %zu",
+                         table->field_count, reader->named);
 
     Agent agent = {.id = (double)state->count, .channel = NAN};
     TRY(read_number(reader, ID, &agent.id, error));

@@ -102,7 +102,8 @@ volery_status npz_begin(zip_t *archive, const char *name, NpzReader *reader, vol
     if (reader->shape.rank == 2 && *header_value(header, "'fortran_order'") != 'F')
         return BAD_INPUT(error, "the array '%s' is in Fortran order; save it in C order", name);
     const size_t element = array_element_bytes(&reader->shape);
-    if (!element || reader->left % element || reader->left / element != array_elements(&reader->shape))
+    if (!element || reader->left % element ||
+        reader->left / element != array_elements(&reader->shape))
         return corrupt(reader, "its size does not match its shape", error);
     return VOLERY_OK;
 }
@@ -129,6 +130,7 @@ volery_status npz_number(NpzReader *reader, double *value, volery_error *error) 
     if (kind == 'f')
         *value = size == 4 ? element.single : element.wide;
     else
-        *value = kind == 'u' ? (double)element.bits : (double)(int64_t)((element.bits ^ sign) - sign);
+        *value =
+            kind == 'u' ? (double)element.bits : (double)(int64_t)((element.bits ^ sign) - sign);
     return VOLERY_OK;
 }

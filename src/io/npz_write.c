@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "arrays are stored as they are in memory");
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+               "arrays are stored as they are in memory");
 
 enum { HEADER_BYTES = 128, MAX_ARRAYS = 16 };
 
@@ -31,8 +32,8 @@ static void start_stream(Stream *stream, const NpzArray *array) {
         snprintf(extents, sizeof extents, "%zu,", shape->extent[0]);
     else if (shape->rank == 2)
         snprintf(extents, sizeof extents, "%zu, %zu", shape->extent[0], shape->extent[1]);
-    snprintf(dictionary, sizeof dictionary, "{'descr': '%s', 'fortran_order': False, 'shape': (%s)}",
-             shape->type, extents);
+    snprintf(dictionary, sizeof dictionary,
+             "{'descr': '%s', 'fortran_order': False, 'shape': (%s)}", shape->type, extents);
     *stream = (Stream){.array = array, .element_bytes = array_element_bytes(shape)};
     stream->size = HEADER_BYTES + array_elements(shape) * stream->element_bytes;
     snprintf(stream->header, sizeof stream->header, "\x93NUMPY\1%c%c%c%-117.117s\n", 0,
@@ -91,7 +92,8 @@ static zip_int64_t serve_array(void *context, void *data, zip_uint64_t length,
     }
 }
 
-/* ---- An open, empty file as the archive. Given a path, libzip would rename without syncing. ---- */
+/* ---- An open, empty file as the archive. Given a path, libzip would rename without syncing. ----
+ */
 
 typedef struct Sink {
     FILE *file;

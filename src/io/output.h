@@ -16,8 +16,8 @@ typedef struct Output {
 /* Opens a temporary file beside `path`. */
 volery_status output_open(Output *output, const char *path, volery_error *error);
 
-/* If `status` is good, flushes the file to the disk and renames it into place. Otherwise, or if that
- * fails, removes it. Returns the final status. */
+/* If `status` is good, flushes the file to the disk and renames it into place. Otherwise, or if
+ * that fails, removes it. Returns the final status. */
 volery_status output_close(Output *output, volery_status status, volery_error *error);
 
 /* Says whether `path` can be written, and leaves no trace. */

@@ -21,6 +21,14 @@ PHYSICS whole term(real a, real b) {
     return bits_of(mul_add(a, b, splat(3)));
 }
 
+/* ---- Tables ---- */
+
+/* For look_up: the 16-byte entry number first + round(x * scale), where `origin` is 2^23 + first.
+ * Adding that rounds to an integer in the low bits. */
+PHYSICS whole nearest_entry(real x, float scale, float origin) {
+    return entry_place(bits_of(mul_add(x, splat(scale), splat(origin))));
+}
+
 /* ---- Functions ---- */
 
 /* 1/sqrt(x) = guess * factor and sqrt(x) = root * factor, to a relative 7e-7. Halving the exponent
@@ -77,8 +85,8 @@ PHYSICS real exact_tanh(real x) {
     return choose(less(x, splat(0.3F)), mul_add(series * x2, near, near), (1.0F - e) / (1.0F + e));
 }
 
-/* Scales `vector` to length 1 and returns the length that it had. Its square may be out of a float's
- * range. A vector with no component over 2^-100 counts as zero, and becomes zero. */
+/* Scales `vector` to length 1 and returns the length that it had. Its square may be out of a
+ * float's range. A vector with no component over 2^-100 counts as zero, and becomes zero. */
 PHYSICS real normalize(Shape shape, real vector[3]) {
     real largest = splat(0);
     EACH_AXIS (axis, shape)

@@ -5,8 +5,10 @@
 
 #include <string.h>
 
-#define EACH_SUM(sum, shape) \
-    UNROLL for (int sum = 0; sum < MAX_SUMS; sum++) if (sum < sum_count(shape))
+#define EACH_SUM(sum, shape)                                                                       \
+    UNROLL                                                                                         \
+    for (int sum = 0; sum < MAX_SUMS; sum++)                                                       \
+        if (sum < sum_count(shape))
 
 PHYSICS void add_pair(Shape shape, const Constants *constants, const Observer *observer,
                       const whole offset[3], const whole signal[3], whole sums[]) {
@@ -16,8 +18,8 @@ PHYSICS void add_pair(Shape shape, const Constants *constants, const Observer *o
     end_pair(shape, observer, &pair, signal, sums);
 }
 
-/* Every agent meets itself among its candidates. The sums are exact, so the back ends take that term
- * out again, and the pair loop needs no test for it. */
+/* Every agent meets itself among its candidates. The sums are exact, so the back ends take that
+ * term out again, and the pair loop needs no test for it. */
 PHYSICS void add_self(Shape shape, const Constants *constants, const Frame *frame,
                       const Observer *observer, const real velocity[3], whole sums[]) {
     whole offset[3], signal[3];

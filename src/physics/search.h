@@ -78,8 +78,8 @@ PHYSICS mask near_box(Shape shape, const Grid *grid, const Box *box, const whole
     real square = splat(0);
     EACH_AXIS (axis, shape) {
         const real offset = magnitude(to_real(position[axis] - box->center[axis]));
-        const real gap = positive_part(mul_add(offset, splat(grid->per_reach[axis]),
-                                           splat(-box->half[axis])));
+        const real gap =
+            positive_part(mul_add(offset, splat(grid->per_reach[axis]), splat(-box->half[axis])));
         square = mul_add(gap, gap, square);
     }
     return less(square, splat(1));

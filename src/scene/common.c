@@ -1,14 +1,19 @@
 #include "scene/scene.h"
 
-static const Parameter side = {
-    "", PARAMETER_NUMBER, .limits = {SMALLEST, LARGEST}, .help = "The length of a side"};
+static const Parameter side = {"", PARAMETER_NUMBER, .limits = {SMALLEST, LARGEST},
+                               .help = "The length of a side"};
 
-static const Parameter world[] = {
-    {FIELD(LIST, World, size), "[1, 1]", {2, 3}, .help = "Two or three lengths", .members = &side,
-     .stride = sizeof(double), .count_offset = offsetof(World, dimensions)},
-    {FIELD(CHOICE, World, boundary), "wrap", .help = "What the edges do",
-     .choices = (const char *const[]){"wrap", "bounce", NULL}},
-    {0}};
+static const Parameter world[] = {{FIELD(LIST, World, size),
+                                   "[1, 1]",
+                                   {2, 3},
+                                   .help = "Two or three lengths",
+                                   .members = &side,
+                                   .stride = sizeof(double),
+                                   .count_offset = offsetof(World, dimensions)},
+                                  {FIELD(CHOICE, World, boundary), "wrap",
+                                   .help = "What the edges do",
+                                   .choices = (const char *const[]){"wrap", "bounce", NULL}},
+                                  {0}};
 
 #define START(kind, field) .is_start = true, FIELD(kind, Population, field)
 

@@ -20,9 +20,9 @@ typedef struct ModelKey {
 } ModelKey;
 
 static const Parameter *model_table(ModelKey *key) {
-    *key = (ModelKey){.table = {{"model", PARAMETER_CHOICE, .fallback = models[0]->name,
-                                 .help = "The equations", .is_start = true,
-                                 .choices = key->names}}};
+    *key =
+        (ModelKey){.table = {{"model", PARAMETER_CHOICE, .fallback = models[0]->name,
+                              .help = "The equations", .is_start = true, .choices = key->names}}};
     for (size_t index = 0; index < MODEL_COUNT; index++)
         key->names[index] = models[index]->name;
     return key->table;

@@ -26,7 +26,9 @@ static volery_status put(Node *parent, const Node *filled, const Node *inherited
     const Node *current = current_value(filled, inherited, name);
     if (!rest || !child) {
         const Node empty = {.kind = NODE_MAP};
-        const Node *source = !rest ? value : current && current->kind != NODE_MAP ? current : &empty;
+        const Node *source = !rest                                  ? value
+                             : current && current->kind != NODE_MAP ? current
+                                                                    : &empty;
         Node *added = node_clone(source, parent->kind == NODE_MAP ? name : "");
         if (!added)
             return out_of_memory(error, sizeof(Node));

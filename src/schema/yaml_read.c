@@ -106,7 +106,8 @@ static volery_status read_alias(Reader *reader, const Node *like, int depth, Nod
     const char *name = (const char *)reader->event.data.alias.anchor;
     const Node *target = node_child(reader->anchors, name);
     if (!target)
-        return BAD_NODE(reader->error, like, "the alias *%s has no finished anchor before it", name);
+        return BAD_NODE(reader->error, like, "the alias *%s has no finished anchor before it",
+                        name);
     if (++reader->aliases > YAML_MAX_ALIASES)
         return BAD_NODE(reader->error, like, "more aliases than the limit of %d", YAML_MAX_ALIASES);
     TRY(charge(reader, target, depth, like));
@@ -167,7 +168,8 @@ volery_status yaml_read(const char *text, size_t length, const char *source, Nod
     *root = NULL;
     Reader reader = {.text = text, .source = source, .error = error};
     if (length > YAML_MAX_BYTES)
-        return BAD_INPUT(error, "%s: larger than the limit of 1 MiB", source ? source : "the value");
+        return BAD_INPUT(error, "%s: larger than the limit of 1 MiB",
+                         source ? source : "the value");
     reader.anchors = node_new(&(Node){.kind = NODE_MAP});
     if (!reader.anchors || !yaml_parser_initialize(&reader.parser)) {
         node_free(reader.anchors);

@@ -67,10 +67,9 @@ static volery_status check_agent(const Common *common, const Agent *agent, voler
         return BAD_INPUT(error, "id must be a whole number from 0 to %" PRIu32 ", not %.15g",
                          UINT32_MAX, agent->id);
     if (!isnan(agent->channel) && !is_index(agent->channel, (double)common->agents.channels))
-        return BAD_INPUT(error,
-                         "channel must be a whole number below agents.channels (%" PRIu64
-                         "), not %.15g",
-                         common->agents.channels, agent->channel);
+        return BAD_INPUT(
+            error, "channel must be a whole number below agents.channels (%" PRIu64 "), not %.15g",
+            common->agents.channels, agent->channel);
     for (int axis = 0; axis < world->dimensions; axis++) {
         const double x = agent->position[axis], v = agent->velocity[axis];
         const char name = "xyz"[axis];
@@ -122,7 +121,8 @@ static volery_status sort_by_id(State *state, volery_error *error) {
     for (size_t i = 0; status == VOLERY_OK && i < state->count; i++) {
         copy_agent(state, (uint32_t)keys[i], &sorted, i);
         if (i && sorted.id[i] == sorted.id[i - 1])
-            status = BAD_INPUT(error, "the id %" PRIu32 " is given twice, to agents %" PRIu32
+            status = BAD_INPUT(error,
+                               "the id %" PRIu32 " is given twice, to agents %" PRIu32
                                " and %" PRIu32 " counting from 1",
                                sorted.id[i], (uint32_t)keys[i - 1] + 1, (uint32_t)keys[i] + 1);
     }

@@ -42,7 +42,8 @@ uint64_t random_bits() {
 void fill_with_garbage(void *memory, size_t bytes) {
     const uint64_t salt = random_bits();
     for (size_t k = 0; k < bytes; k++)
-        static_cast<unsigned char *>(memory)[k] = static_cast<unsigned char>((salt + k) * 167 | 0x41);
+        static_cast<unsigned char *>(memory)[k] =
+            static_cast<unsigned char>((salt + k) * 167 | 0x41);
 }
 
 cudaError_t fail(cudaError_t code) {

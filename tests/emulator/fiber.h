@@ -1,4 +1,5 @@
-/* Stacks to switch between. swapcontext makes a system call at each switch, so x86-64 has its own. */
+/* Stacks to switch between. swapcontext makes a system call at each switch, so x86-64 has its own.
+ */
 #pragma once
 
 #include "internal.h"
@@ -25,8 +26,8 @@ namespace emulator {
 
 class Fiber {
   public:
-    /* `entry` must begin with `arrive`, and never return. A Fiber that is not started stands for the
-     * host thread's own stack. */
+    /* `entry` must begin with `arrive`, and never return. A Fiber that is not started stands for
+     * the host thread's own stack. */
     void start(void (*entry)(), size_t stagger) {
         size = STACK_BYTES;
         char *memory = map_guarded(size);

@@ -15,7 +15,8 @@ namespace {
 constexpr unsigned MAX_THREADS = 1024, MAX_BLOCKS = 0x7fffffff, WARP = 32;
 constexpr size_t MAX_SHARED = 48 << 10;
 
-/* A meeting's values must last until its slowest lane has read them, when the next may have begun. */
+/* A meeting's values must last until its slowest lane has read them, when the next may have begun.
+ */
 struct Warp {
     uint32_t arrived = 0, round = 0;
     int place = 0;
@@ -106,7 +107,8 @@ cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> threa
         return fail(cudaErrorInvalidConfiguration);
     if (config.dynamicSmemBytes > MAX_SHARED)
         return fail(cudaErrorInvalidValue);
-    return enqueue(config.stream, [config, kernel = std::move(thread)] { run_grid(config, kernel); });
+    return enqueue(config.stream,
+                   [config, kernel = std::move(thread)] { run_grid(config, kernel); });
 }
 
 const uint32_t *meet(uint32_t lanes, uint32_t value, int place) {
@@ -115,7 +117,8 @@ const uint32_t *meet(uint32_t lanes, uint32_t value, int place) {
     if (lanes != ~0U)
         fault("only warp operations that name all 32 lanes are emulated");
     if (warp.arrived && warp.place != place)
-        fault("the lanes of a warp wait at different operations, on lines %d and %d", warp.place, place);
+        fault("the lanes of a warp wait at different operations, on lines %d and %d", warp.place,
+              place);
     uint32_t *values = warp.values[warp.round % 2];
     values[lane] = value;
     values[WARP] = (warp.arrived ? values[WARP] : 0) | (value & 1) << lane;
@@ -133,7 +136,8 @@ const uint32_t *meet(uint32_t lanes, uint32_t value, int place) {
 
 void meet_block(int place) {
     if (block.at_barrier && block.barrier_place != place)
-        fault("a block waits at different barriers, on lines %d and %d", block.barrier_place, place);
+        fault("a block waits at different barriers, on lines %d and %d", block.barrier_place,
+              place);
     block.barrier_place = place;
     if (++block.at_barrier == blockDim.x) {
         block.at_barrier = 0;

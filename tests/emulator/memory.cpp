@@ -66,7 +66,8 @@ char *map_guarded(size_t bytes) {
     std::call_once(once, catch_bad_accesses);
     const size_t span = whole_pages(bytes);
     void *start = mmap(nullptr, span + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (start == MAP_FAILED || mprotect(static_cast<char *>(start) + page, span, PROT_READ | PROT_WRITE))
+    if (start == MAP_FAILED ||
+        mprotect(static_cast<char *>(start) + page, span, PROT_READ | PROT_WRITE))
         fault("the host has no memory for %zu bytes", bytes);
     return static_cast<char *>(start) + page + span - bytes;
 }
@@ -96,7 +97,8 @@ void refuse_host_pointers(const void *argument, size_t bytes) {
         const void *word = nullptr;
         memcpy(&word, static_cast<const char *>(argument) + offset, sizeof word);
         const auto address = reinterpret_cast<uintptr_t>(word);
-        if (address >> 44 >= 5 && address >> 48 == 0 && !on_device(word, 0) && host_can_read(address))
+        if (address >> 44 >= 5 && address >> 48 == 0 && !on_device(word, 0) &&
+            host_can_read(address))
             fault("a kernel was handed host memory");
     }
 }

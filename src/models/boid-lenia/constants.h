@@ -21,8 +21,8 @@ typedef struct PairRule {
     float separation_gain, alignment_gain, cohesion_gain;
     float alignment_peak, cohesion_peak; /* what the tabulated kernels were divided by */
     float alignment_decay, cohesion_decay;
-    float resolution;     /* piece k is centered on g = 1 - r/R = k / resolution */
-    uint32_t first_piece; /* counted from the start of the tables */
+    float resolution;  /* piece k is centered on g = 1 - r/R = k / resolution */
+    float first_piece; /* counted from the start of the tables */
     uint32_t padding[3];
 } PairRule;
 

@@ -34,15 +34,15 @@ PHYSICS const PairRule *rule_of(const Constants *constants, const void *tables, 
 }
 
 typedef struct Observer {
-    const KernelPiece *pieces;
-    float resolution;
+    const void *tables;
+    float resolution, origin;
 } Observer;
 
 PHYSICS Observer observe(Shape shape, const Constants *constants, const void *tables,
                          uint32_t channel, uint32_t from, const real velocity[3]) {
     (void)shape, (void)velocity;
     const PairRule *rule = rule_of(constants, tables, channel, from);
-    const Observer observer = {(const KernelPiece *)tables + rule->first_piece, rule->resolution};
+    const Observer observer = {tables, rule->resolution, 0x1p23F + rule->first_piece};
     return observer;
 }
 
@@ -70,7 +70,7 @@ PHYSICS void begin_pair(Shape shape, const Constants *constants, const Observer 
     if (shape.variant == BOID_LENIA_CUT)
         g = choose(less(square, splat(1)), larger(g, splat(0x1p-24F)), splat(0));
     pair->g = g;
-    pair->entry = nearest_entry(g, observer->resolution);
+    pair->entry = nearest_entry(g, observer->resolution, observer->origin);
     const real push = (g * q.guess) * (g * q.factor);
     EACH_AXIS (axis, shape)
         sums[component(shape, SEPARATION, axis)] += term(push, d[axis]);
@@ -79,7 +79,7 @@ PHYSICS void begin_pair(Shape shape, const Constants *constants, const Observer 
 PHYSICS void end_pair(Shape shape, const Observer *observer, const Pair *pair,
                       const whole signal[3], whole sums[]) {
     real piece[4];
-    look_up(observer->pieces, &pair->entry, piece);
+    look_up(observer->tables, &pair->entry, piece);
     real alignment = mul_add(piece[1], pair->g, piece[0]);
     real cohesion = mul_add(piece[3], pair->g, piece[2]);
     if (shape.variant == BOID_LENIA_CUT) {

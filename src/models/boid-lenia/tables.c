@@ -32,8 +32,8 @@ static double kernel_at(const Kernel *kernel, double g) {
     return g < kernel->fade ? sum * hann(1 - g / kernel->fade) : sum;
 }
 
-/* The narrowest bump spans ten samples, so the true peak is within 3% of the sampled one. Bumps that
- * cancel could hide more between samples, which the curvature covers. */
+/* The narrowest bump spans ten samples, so the true peak is within 3% of the sampled one. Bumps
+ * that cancel could hide more between samples, which the curvature covers. */
 static Kernel survey(const Bump *bumps, int count, double fade) {
     Kernel kernel = {bumps, count, fade, 0, 0};
     double before = 0, here = 0;
@@ -110,7 +110,7 @@ volery_status boid_lenia_compile(const Common *common, const void *parameters, L
                               same_bumps(&kernels[first][1], &kernels[k][1])))
             first++;
         owner[k] = first;
-        rules[k].first_piece = first == k ? pieces : rules[first].first_piece;
+        rules[k].first_piece = first == k ? (float)pieces : rules[first].first_piece;
         pieces += first == k ? (uint32_t)rules[k].resolution + 1 : 0;
     }
 
@@ -120,7 +120,7 @@ volery_status boid_lenia_compile(const Common *common, const void *parameters, L
         return out_of_memory(error, law->table_bytes);
     memcpy(law->tables, rules, pairs * sizeof(PairRule));
     for (size_t k = 0; k < pairs; k++) {
-        KernelPiece *piece = (KernelPiece *)law->tables + rules[k].first_piece;
+        KernelPiece *piece = (KernelPiece *)law->tables + (size_t)rules[k].first_piece;
         const int resolution = (int)rules[k].resolution;
         for (int index = 0; owner[k] == k && index <= resolution; index++, piece++) {
             fit(&kernels[k][0], index, resolution, &piece->alignment, &piece->alignment_slope);

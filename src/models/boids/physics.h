@@ -62,7 +62,8 @@ PHYSICS void end_pair(Shape shape, const Observer *observer, const Pair *pair,
 }
 
 PHYSICS void begin_pair(Shape shape, const Constants *constants, const Observer *observer,
-                        const whole offset[3], const whole signal[3], const Pair *pair, whole sums[]) {
+                        const whole offset[3], const whole signal[3], const Pair *pair,
+                        whole sums[]) {
     (void)pair;
     const bool plain = shape.variant == BOIDS_PLAIN;
     real d[3], square = splat(0), ahead = splat(0);
@@ -110,7 +111,8 @@ PHYSICS void add_force(Shape shape, const Constants *constants, const Frame *fra
     const real alignment_gain = smaller(aligned, splat(1)) * constants->alignment_gain;
     EACH_AXIS (axis, shape) {
         const real c = sums[component(shape, COHESION, axis)] * per_cohering;
-        const real a = mul_add(sums[component(shape, ALIGNMENT, axis)], per_aligned, -velocity[axis]);
+        const real a =
+            mul_add(sums[component(shape, ALIGNMENT, axis)], per_aligned, -velocity[axis]);
         const real s = sums[component(shape, SEPARATION, axis)] * TERM_UNIT;
         force[axis] = mul_add(c, splat(constants->cohesion_gain), force[axis]);
         force[axis] = mul_add(a, alignment_gain, force[axis]);

@@ -58,7 +58,8 @@ void require_device_memory(const void *pointer, size_t bytes);
 void refuse_host_pointers(const void *argument, size_t bytes);
 cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> thread);
 
-/* Waits for the named lanes, which must all come from the same `place`, and returns their values. */
+/* Waits for the named lanes, which must all come from the same `place`, and returns their values.
+ */
 const uint32_t *meet(uint32_t lanes, uint32_t value, int place);
 void meet_block(int place);
 
@@ -79,8 +80,9 @@ cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(
                                Arguments &&...arguments) {
     static_assert((sizeof(Parameters) + ... + 0) <= 4096, "kernel parameters are limited to 4 KiB");
     const std::tuple<Parameters...> copies(arguments...);
-    std::apply([](const auto &...copy) { (emulator::refuse_host_pointers(&copy, sizeof copy), ...); },
-               copies);
+    std::apply(
+        [](const auto &...copy) { (emulator::refuse_host_pointers(&copy, sizeof copy), ...); },
+        copies);
     return emulator::launch(*config, [kernel, copies] { std::apply(kernel, copies); });
 }
 
@@ -100,7 +102,8 @@ inline uint32_t __ballot_sync(uint32_t lanes, bool vote, int place = __builtin_L
     return emulator::meet(lanes, vote, place)[32];
 }
 
-template <typename T> T __shfl_sync(uint32_t lanes, T value, int source, int place = __builtin_LINE()) {
+template <typename T>
+T __shfl_sync(uint32_t lanes, T value, int source, int place = __builtin_LINE()) {
     return emulator::shuffle(lanes, value, static_cast<unsigned>(source), place);
 }
 
@@ -109,7 +112,8 @@ T __shfl_xor_sync(uint32_t lanes, T value, int flip, int place = __builtin_LINE(
     return emulator::shuffle(lanes, value, threadIdx.x ^ static_cast<unsigned>(flip), place);
 }
 
-/* Threads switch only where they meet, so this is atomic. Integers only: floats would depend on order. */
+/* Threads switch only where they meet, so this is atomic. Integers only: floats would depend on
+ * order. */
 template <typename T> T atomicAdd(T *address, T value) {
     static_assert(std::is_same_v<T, unsigned> || std::is_same_v<T, unsigned long long>);
     const T old = *address;
@@ -149,7 +153,8 @@ inline float __uint_as_float(unsigned x) {
 /* A GPU saturates where a CPU gives INT_MIN, so the physics must never find out. */
 inline int __float2int_rn(float x) {
     if (!(x >= -0x1p31F && x < 0x1p31F))
-        emulator::fault("%g is converted to an integer that cannot hold it", static_cast<double>(x));
+        emulator::fault("%g is converted to an integer that cannot hold it",
+                        static_cast<double>(x));
     return static_cast<int>(rintf(x));
 }
 

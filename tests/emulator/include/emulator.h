@@ -9,15 +9,15 @@ extern "C" {
 #endif
 
 typedef struct EmulatorCounts {
-    uint64_t calls;          /* runtime calls that can fail */
-    uint64_t allocations;    /* ever made */
-    uint64_t copies;         /* between host and device */
+    uint64_t calls;       /* runtime calls that can fail */
+    uint64_t allocations; /* ever made */
+    uint64_t copies;      /* between host and device */
     uint64_t graph_launches;
-    uint64_t live_objects;   /* allocations, streams and graphs not yet released */
+    uint64_t live_objects; /* allocations, streams and graphs not yet released */
     uint64_t allocated_bytes;
-    uint64_t bytes_read;     /* by kernels, through __ldg */
-    uint64_t last_blocks;    /* in the last launch */
-    uint64_t sorted_bits;    /* by the last sort */
+    uint64_t bytes_read;  /* by kernels, through __ldg */
+    uint64_t last_blocks; /* in the last launch */
+    uint64_t sorted_bits; /* by the last sort */
 } EmulatorCounts;
 
 EmulatorCounts emulator_counts(void);

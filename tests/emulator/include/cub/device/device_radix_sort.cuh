@@ -30,7 +30,8 @@ struct DeviceRadixSort {
         const Key *in_keys = keys.Current();
         const Value *in_values = values.Current();
         if (scratch) {
-            if (begin_bit < 0 || end_bit <= begin_bit || end_bit > 8 * static_cast<int>(sizeof(Key)))
+            if (begin_bit < 0 || end_bit <= begin_bit ||
+                end_bit > 8 * static_cast<int>(sizeof(Key)))
                 emulator::fault("a sort of the bits from %d to %d", begin_bit, end_bit);
             for (int half = 0; half < 2; half++) {
                 emulator::require_device_memory(keys.d_buffers[half], items * sizeof(Key));
@@ -45,7 +46,9 @@ struct DeviceRadixSort {
             std::vector<std::pair<Key, Value>> pairs(items);
             for (size_t k = 0; k < items; k++)
                 pairs[k] = {in_keys[k], in_values[k]};
-            const auto digit = [=](Key key) { return (key & ((1ULL << end_bit) - 1)) >> begin_bit; };
+            const auto digit = [=](Key key) {
+                return (key & ((1ULL << end_bit) - 1)) >> begin_bit;
+            };
             std::stable_sort(pairs.begin(), pairs.end(), [=](const auto &a, const auto &b) {
                 return digit(a.first) < digit(b.first);
             });

@@ -5,8 +5,8 @@
 
 namespace emulator {
 
-inline cudaError_t run_with_scratch(void *scratch, size_t &bytes, size_t needed, cudaStream_t stream,
-                                    const std::function<void()> &work) {
+inline cudaError_t run_with_scratch(void *scratch, size_t &bytes, size_t needed,
+                                    cudaStream_t stream, const std::function<void()> &work) {
     if (!scratch) {
         bytes = needed;
         return enter();

@@ -1,0 +1,61 @@
+/* What the C tests share: the back ends to run on, and short ways to drive a simulation. */
+#pragma once
+
+#include <volery/volery.h>
+
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+#include <math.h>
+
+#define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+
+/* The error that every helper and OK use. */
+extern volery_error last_error;
+
+#define OK(call)                                                                                   \
+    do {                                                                                           \
+        if ((call) != VOLERY_OK)                                                                   \
+            fail_msg("%s", last_error.message);                                                    \
+    } while (0)
+
+/* The call fails with this status, and its message holds these words. */
+#define REFUSED(call, status, words) expect_refusal(call, status, words, __FILE__, __LINE__)
+void expect_refusal(volery_status got, volery_status status, const char *words, const char *file,
+                    int line);
+
+/* A NaN is never near anything. */
+#define NEAR(got, wanted, slack) expect_near(got, wanted, slack, __FILE__, __LINE__)
+void expect_near(double got, double wanted, double slack, const char *file, int line);
+
+/* The back end that the tests are running on now. */
+extern volery_options target;
+
+/* Runs the tests on the reference, each vector path and each CUDA kernel, and names those that this
+ * machine lacks. With VOLERY_REQUIRE_GPU set, a missing GPU is a failure. */
+int run_on_every_backend(const struct CMUnitTest *tests, size_t count);
+
+bool on_reference(void);
+
+volery_scene *scene_from(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Creates a simulation, and frees the scene. */
+volery_simulation *simulate(volery_scene *scene, const volery_options *options);
+
+typedef struct Bird {
+    double position[3], velocity[3];
+    uint32_t channel;
+} Bird;
+
+void place_birds(volery_simulation *simulation, const Bird *birds, size_t count);
+void read_birds(volery_simulation *simulation, Bird *birds);
+
+/* Takes one step on `target` from `birds`, writes the result over them, and frees the scene. */
+void step_birds(volery_scene *scene, Bird *birds, size_t count);
+
+/* Steps, returns the hash, and destroys the simulation. */
+uint64_t hash_after(volery_simulation *simulation, uint64_t steps);
+
+/* A seeded draw from [low, high). */
+double draw(uint64_t *counter, double low, double high);
