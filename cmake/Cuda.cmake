@@ -24,6 +24,10 @@ if(VOLERY_EMULATE_CUDA)
   add_subdirectory(tests/emulator)
   target_link_libraries(volery_runtime INTERFACE volery_emulator)
   set(cuda_facts "CUDA emulated, for tests alone")
+  # A misaligned load traps. fmaf gives the same bits either way, and is quicker as an instruction.
+  file(STRINGS /proc/cpuinfo fma REGEX "^flags.* fma " LIMIT_COUNT 1)
+  set(VOLERY_EMULATED_KERNEL_FLAGS -fno-strict-aliasing -fsanitize=alignment
+                                   -fsanitize-undefined-trap-on-error $<$<BOOL:${fma}>:-mfma>)
 elseif(VOLERY_CUDA)
   # Machine code for every major architecture, and PTX for GPUs newer than the toolkit.
   if(DEFINED ENV{CUDAARCHS})
@@ -51,12 +55,6 @@ function(volery_kernels target)
   target_link_libraries(${target} PRIVATE volery_flags volery_runtime)
   if(VOLERY_EMULATE_CUDA)
     set_source_files_properties(${ARGN} PROPERTIES LANGUAGE CXX)
-    target_compile_options(${target} PRIVATE -fno-strict-aliasing -fsanitize=alignment
-                                             -fsanitize-undefined-trap-on-error)
-    # fmaf gives the same bits either way, and is far quicker as an instruction.
-    if(EXISTS /proc/cpuinfo)
-      file(STRINGS /proc/cpuinfo fma REGEX "^flags.* fma " LIMIT_COUNT 1)
-    endif()
-    target_compile_options(${target} PRIVATE $<$<BOOL:${fma}>:-mfma>)
+    target_compile_options(${target} PRIVATE ${VOLERY_EMULATED_KERNEL_FLAGS})
   endif()
 endfunction()

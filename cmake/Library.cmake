@@ -1,11 +1,11 @@
 # The library, static for the project's own programs and shared for everyone else's.
-volery_glob(sources src/base/*.c src/schema/*.c src/models/*.c src/scene/*.c src/state/*.c
+volery_glob(sources src/base/*.c src/schema/*.c src/models/*.c src/scene/*.c src/state/*.c src/analysis/*.c
             src/backend/*.c src/cpu/*.c src/reference/*.c src/io/*.c src/engine/*.c src/cuda/*.c)
 list(FILTER sources EXCLUDE REGEX "/src/cpu/pass.c$")
 if(VOLERY_HAS_CUDA)
   list(FILTER sources EXCLUDE REGEX "/src/cuda/absent.c$")
   volery_glob(kernel_sources kernels/*.cu)
-  list(FILTER kernel_sources EXCLUDE REGEX "/kernels/step.cu$")
+  list(FILTER kernel_sources EXCLUDE REGEX "/kernels/(step|batch).cu$")
   volery_kernels(kernels_grid ${kernel_sources})
   set(parts kernels_grid)
 else()
@@ -35,8 +35,9 @@ foreach(model ${VOLERY_MODELS})
     list(APPEND parts pass_${name}_${path})
   endforeach()
   if(VOLERY_HAS_CUDA)
-    volery_kernels(kernels_${name} kernels/step.cu)
-    target_compile_definitions(kernels_${name} PRIVATE ${physics} LAUNCH_STEP=${name}_launch_step)
+    volery_kernels(kernels_${name} kernels/step.cu kernels/batch.cu)
+    target_compile_definitions(kernels_${name} PRIVATE ${physics} LAUNCH_STEP=${name}_launch_step
+                                                       LAUNCH_BATCH=${name}_launch_batch)
     list(APPEND parts kernels_${name})
   endif()
 endforeach()

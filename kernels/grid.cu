@@ -1,8 +1,5 @@
 /* The kernels that key agents and move them between orders. */
-#include "lanes.cuh"
-#include "launch.cuh"
-
-#include "physics/search.h"
+#include "agents.cuh"
 
 namespace {
 
@@ -10,36 +7,8 @@ constexpr uint32_t BLOCK = 256;
 
 template <int DIMENSIONS>
 __global__ void first_keys(const DeviceFlock flock, const uint8_t *channel) {
-    constexpr Shape shape = {DIMENSIONS, 0};
-    const uint32_t agent = thread_number();
-    if (agent >= flock.count)
-        return;
-    whole position[3];
-    EACH_AXIS (axis, shape)
-        position[axis] = flock.moved.position[axis][agent];
-    const uint32_t key = key_of(shape, &flock.grid, channel[agent], position);
-    flock.moved.slot[agent] = agent;
-    flock.index[0][agent] = agent;
-    flock.key[0][agent] = key;
-    atomicAdd(&flock.cell_count[key], 1U);
-}
-
-/* All loads come before the first store, so that their latencies overlap. */
-template <int DIMENSIONS>
-PHYSICS void copy_agent(const DeviceFlock &flock, uint32_t from, uint32_t to) {
-    constexpr Shape shape = {DIMENSIONS, 0};
-    whole position[3];
-    real velocity[3];
-    const uint32_t slot = flock.moved.slot[from];
-    EACH_AXIS (axis, shape) {
-        position[axis] = flock.moved.position[axis][from];
-        velocity[axis] = flock.moved.velocity[axis][from];
-    }
-    flock.sorted.slot[to] = slot;
-    EACH_AXIS (axis, shape) {
-        flock.sorted.position[axis][to] = position[axis];
-        flock.sorted.velocity[axis][to] = velocity[axis];
-    }
+    if (thread_number() < flock.count)
+        key_new_agent<DIMENSIONS>(flock, thread_number(), channel[thread_number()]);
 }
 
 template <int DIMENSIONS>

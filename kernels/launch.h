@@ -3,6 +3,7 @@
 #pragma once
 
 #include "physics/frame.h"
+#include "physics/schedule.h"
 
 #include <cuda_runtime_api.h>
 #include <stddef.h>
@@ -44,11 +45,18 @@ cudaError_t launch_reorder(const DeviceFlock *flock, int half, cudaStream_t stre
 /* Copies `moved` to `sorted` in order of slot, for the host to fetch. */
 cudaError_t launch_unsort(const DeviceFlock *flock, cudaStream_t stream);
 
+/* ---- Metrics: kernels/sums.cu ---- */
+
+/* Adds to one Moments for each channel, and to `histograms` unless that is NULL. */
+cudaError_t launch_sums(const DeviceFlock *flock, const Gauge *gauge, Moments *moments,
+                        Histograms *histograms, cudaStream_t stream);
+
 /* ---- The forces: kernels/step.cu, once for each model ---- */
 
 typedef struct StepLaunch {
     const DeviceFlock *flock;
     const void *constants;
+    Weighing weighing;
     Frame frame;
     int variant, half;
     bool plain; /* one thread for each agent, and no shared memory */
@@ -56,6 +64,33 @@ typedef struct StepLaunch {
 
 /* Advances `sorted` into `moved`, and leaves the keys as DeviceFlock describes. */
 typedef cudaError_t StepLauncher(const StepLaunch *step, cudaStream_t stream);
+
+/* ---- Whole trials: kernels/batch.cu, once for each model ---- */
+
+/* One world of a batch. At the start its agents are in `moved`, their channels are the bytes of
+ * `key[1]`, and its counts, its results and its progress are zero. */
+typedef struct BatchWorld {
+    DeviceFlock flock;
+    uint32_t constants[CONSTANTS_BYTES / 4];
+    Frame frames[2]; /* for step 0, and for the rest */
+    Gauge gauges[2];
+    Schedule schedule;
+    int variant;
+
+    Sample *samples;
+    Moments *moments; /* for each sample, one for each channel */
+    Histograms *histograms;
+} BatchWorld;
+
+typedef struct BatchProgress {
+    uint64_t step;
+    Sum previous; /* for is_last */
+    uint32_t samples, done;
+} BatchProgress;
+
+/* Takes each unfinished world of this shape up to `steps` further, in a block of its own. */
+typedef cudaError_t BatchLauncher(const BatchWorld *worlds, BatchProgress *progress, uint32_t count,
+                                  Shape shape, uint32_t steps, cudaStream_t stream);
 
 #ifdef __cplusplus
 }

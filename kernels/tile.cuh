@@ -11,6 +11,9 @@
 #include "physics/pair.h"
 #include "physics/search.h"
 
+/* Each model has its own types under these names. */
+namespace {
+
 constexpr uint32_t GROUP = 8, SPLIT = WARP / GROUP, TILE = 128, ROUND = 4;
 constexpr int SHARE = (MAX_SUMS + SPLIT - 1) / SPLIT;
 
@@ -54,7 +57,7 @@ template <int DIMENSIONS> struct Workspace {
     Round<DIMENSIONS> tile[TILE / Round<DIMENSIONS>::SIZE];
     long long totals[SHARE][WARP];
     uint2 strip_keys[WARP], strip_agents[WARP]; /* from x up to y */
-    uint32_t row[GROUP], channel, turn;         /* `turn` is the row being served */
+    uint32_t first, row[GROUP], channel, turn;  /* `turn` is the row being served */
     real force[DIMENSIONS][GROUP];
     Box box;
 };
@@ -170,3 +173,5 @@ template <int DIMENSIONS, int VARIANT> struct Gatherer {
                                        sum / SHARE * GROUP + lane_number() % GROUP);
     }
 };
+
+} // namespace

@@ -147,6 +147,25 @@ VOLERY_API volery_status volery_save(volery_simulation *simulation, const char *
 /* Says whether volery_save would accept `path`, and leaves no trace. */
 VOLERY_API volery_status volery_check_output(const char *path, volery_error *error);
 
+/* ---- Metrics: docs/metrics.md defines them. They are the same numbers on "cuda" and "cpu". ----
+ */
+
+/* The metrics of one step that this simulation has, in order; NULL past the last. */
+VOLERY_API const char *volery_metric_name(const volery_simulation *simulation, size_t index);
+
+/* "energy" costs as much as a step, and the others much less. Asking again at the same step is
+ * free. */
+VOLERY_API volery_status volery_metric(volery_simulation *simulation, const char *name,
+                                       double *value, volery_error *error);
+
+/* A label, and the metrics "exchange", "sway" and "period", come from this step and the
+ * observations before it. `volery run` and sweeps observe at every VOLERY_OBSERVE_EVERY steps of
+ * the last VOLERY_OBSERVE_STEPS, or of the second half of a shorter run. */
+enum { VOLERY_OBSERVE_EVERY = 4, VOLERY_OBSERVE_STEPS = 240 };
+VOLERY_API volery_status volery_observe(volery_simulation *simulation, volery_error *error);
+VOLERY_API volery_status volery_label(volery_simulation *simulation, const char **label,
+                                      volery_error *error);
+
 /* ---- Verification ---- */
 
 /* One step of one back end against the reference. Velocity errors are fractions of max_speed. */

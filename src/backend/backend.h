@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
+#include "physics/sums.h"
 #include "scene/scene.h"
 #include "state/state.h"
 
@@ -31,6 +32,12 @@ typedef struct Backend {
     volery_status (*step)(void *instance, uint64_t steps, float top_speed, volery_error *error);
     /* Fills in the positions and velocities. */
     volery_status (*download)(void *instance, State *state, volery_error *error);
+
+    /* One step, or none if `weighing` is in place, that also sums the forces into a host Energy. */
+    volery_status (*weigh)(void *instance, Weighing weighing, float top_speed, volery_error *error);
+    /* The sums for metrics, reduced where the agents are. NULL leaves them to the host. */
+    volery_status (*sum)(void *instance, const Gauge *gauge, Moments *moments,
+                         Histograms *histograms, volery_error *error);
 } Backend;
 
 extern const Backend cuda_backend, cpu_backend, reference_backend;

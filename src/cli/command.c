@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -125,4 +126,8 @@ volery_status print_json(json_t *object, volery_error *error) {
     puts(text);
     free(text);
     return VOLERY_OK;
+}
+
+json_t *json_number_or_null(double value) {
+    return isfinite(value) ? json_real(value) : json_null();
 }

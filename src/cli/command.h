@@ -53,3 +53,6 @@ extern const Option json_option[];
 
 /* Prints and releases `object`. NULL counts as a lack of memory. */
 volery_status print_json(json_t *object, volery_error *error);
+
+/* JSON has no NaN and no infinity. */
+json_t *json_number_or_null(double value);

@@ -27,6 +27,29 @@ volery_status summary_make(volery_simulation *simulation, uint64_t steps, double
     return *summary ? VOLERY_OK : out_of_memory(error, BUFSIZ);
 }
 
+static volery_status add_metric(volery_simulation *simulation, const char *name, json_t *summary,
+                                volery_error *error) {
+    double value = 0;
+    TRY(volery_metric(simulation, name, &value, error));
+    return json_object_set_new(summary, name, json_number_or_null(value)) == 0
+               ? VOLERY_OK
+               : out_of_memory(error, BUFSIZ);
+}
+
+volery_status summary_add_metrics(volery_simulation *simulation, json_t *summary,
+                                  volery_error *error) {
+    const char *label = NULL;
+    TRY(volery_label(simulation, &label, error));
+    if (json_object_set_new(summary, "label", json_string(label)) != 0)
+        return out_of_memory(error, BUFSIZ);
+    for (size_t index = 0; volery_metric_name(simulation, index); index++)
+        TRY(add_metric(simulation, volery_metric_name(simulation, index), summary, error));
+    const char *const over_time[] = {"exchange", "sway", "period"};
+    for (size_t k = 0; k < COUNT_OF(over_time) && json_object_get(summary, "spin_1"); k++)
+        TRY(add_metric(simulation, over_time[k], summary, error));
+    return VOLERY_OK;
+}
+
 volery_status summary_print(const Arguments *arguments, json_t *summary, volery_error *error) {
     if (argument(arguments, "json")) {
         if (json_object_set_new(summary, "interrupted", json_boolean(interrupted())) == 0)

@@ -16,18 +16,14 @@ typedef struct Report {
     char cuda_device[512];
 } Report;
 
-static json_t *finite_or_null(double value) {
-    return isfinite(value) ? json_real(value) : json_null();
-}
-
 static json_t *row_as_json(const volery_comparison *row, uint64_t step) {
     return json_pack("{sI ss ss sI so so sI so sI sI so sb}",                    //
                      "step", (json_int_t)step, "backend", row->backend,          //
                      "device", row->device, "checked", (json_int_t)row->checked, //
-                     "max_error", finite_or_null(row->max_error),                //
-                     "rms_error", finite_or_null(row->rms_error),                //
+                     "max_error", json_number_or_null(row->max_error),           //
+                     "rms_error", json_number_or_null(row->rms_error),           //
                      "worst_agent", (json_int_t)row->worst_id,                   //
-                     "move_error", finite_or_null(row->move_error),              //
+                     "move_error", json_number_or_null(row->move_error),         //
                      "on_cutoff", (json_int_t)row->on_cutoff,                    //
                      "undecided", (json_int_t)row->undecided,                    //
                      "same_bits", row->has_twin ? json_boolean(row->same_bits) : json_null(),

@@ -132,6 +132,20 @@ static volery_status step(void *instance, uint64_t steps, float top_speed, voler
     return VOLERY_OK;
 }
 
+static volery_status weigh(void *instance, Weighing weighing, float top_speed,
+                           volery_error *error) {
+    Cpu *cpu = instance;
+    cpu->flock.weighing = weighing;
+    const volery_status status = step(cpu, 1, top_speed, error);
+    cpu->flock.weighing = (Weighing){0};
+    for (Tally *tally = cpu->tallies; tally < cpu->tallies + cpu->threads; tally++) {
+        for (int band = 0; band < ENERGY_BANDS; band++)
+            weighing.energy->bands[band] += tally->energy.bands[band];
+        *tally = (Tally){0};
+    }
+    return status;
+}
+
 static volery_status download(void *instance, State *state, volery_error *error) {
     (void)error;
     const Flock *flock = &((const Cpu *)instance)->flock;
@@ -144,4 +158,13 @@ static volery_status download(void *instance, State *state, volery_error *error)
     return VOLERY_OK;
 }
 
-const Backend cpu_backend = {"cpu", probe, host_bytes, create, destroy, step, download};
+const Backend cpu_backend = {
+    .name = "cpu",
+    .probe = probe,
+    .host_bytes = host_bytes,
+    .create = create,
+    .destroy = destroy,
+    .step = step,
+    .download = download,
+    .weigh = weigh,
+};

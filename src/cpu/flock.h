@@ -25,6 +25,7 @@ typedef struct Part {
 
 typedef struct Flock {
     Frame frame;
+    Weighing weighing; /* each thread adds to its own Tally, not to `energy` */
     Grid grid;
     const Law *law;
     int dimensions;
@@ -39,9 +40,9 @@ typedef struct Flock {
     Part *parts;
 } Flock;
 
-/* What a pass did, for choosing the grid. */
+/* What one thread's passes have added up. */
 typedef struct Tally {
-    alignas(64) uint64_t candidates; /* staged, times the agents that they were staged for */
+    alignas(64) Energy energy;
 } Tally;
 
 /* Advances the agents from `begin` to `end`, which lie in one part. */

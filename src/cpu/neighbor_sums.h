@@ -172,8 +172,7 @@ PHYSICS void widen(Shape shape, Totals *totals) {
 }
 
 PHYSICS void add_group(Shape shape, const Flock *flock, const Constants *constants,
-                       const Batch *batch, uint32_t group, uint32_t from, Totals *totals,
-                       Tally *tally) {
+                       const Batch *batch, uint32_t group, uint32_t from, Totals *totals) {
     const whole agent = lane_numbers() / SPLIT + group * GROUP;
     whole own[3];
     real velocity[3];
@@ -201,20 +200,19 @@ PHYSICS void add_group(Shape shape, const Flock *flock, const Constants *constan
         EACH_SUM (sum, shape)
             add_where(mine, &totals->narrow[sum],
                       SPLIT > 1 ? permute(sums[sum], lane_numbers() % GROUP * SPLIT) : sums[sum]);
-        tally->candidates += (uint64_t)staged * GROUP;
         if (more)
             widen(shape, totals);
     }
 }
 
 PHYSICS void neighbor_sums(Shape shape, const Flock *flock, const Constants *constants,
-                           const Batch *batch, uint32_t from, real sums[], Tally *tally) {
+                           const Batch *batch, uint32_t from, real sums[]) {
     Totals totals;
     totals.widened = false;
     EACH_SUM (sum, shape)
         totals.narrow[sum] = splat_whole(0);
     for (uint32_t group = 0; group * GROUP < batch->count; group++)
-        add_group(shape, flock, constants, batch, group, from, &totals, tally);
+        add_group(shape, flock, constants, batch, group, from, &totals);
 
     if (from == batch->channel) {
         const Observer observer =

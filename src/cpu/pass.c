@@ -5,6 +5,7 @@
 #include MODEL_PHYSICS
 
 #include "cpu/neighbor_sums.h"
+#include "physics/moments.h"
 #include "physics/motion.h"
 
 PHYSICS void load_batch(Shape shape, const Flock *flock, uint32_t first, Batch *batch) {
@@ -48,6 +49,14 @@ PHYSICS void store_batch(Shape shape, const Flock *flock, uint32_t part, uint32_
         sort_post(flock, part, first + (uint32_t)__builtin_ctz(left));
 }
 
+static void add_energy(real sizes, uint32_t count, float scale, Energy *energy) {
+    for (uint32_t lane = 0; lane < count; lane++) {
+        float size = sizes[lane];
+        const int band = energy_band(&size);
+        energy->bands[band] += fixed_point(size, scale);
+    }
+}
+
 PHYSICS void pass(Shape shape, const Flock *flock, uint32_t begin, uint32_t end, Tally *tally) {
     Constants constants;
     _Static_assert(sizeof constants <= sizeof flock->law->constants, "Law.constants is too small");
@@ -67,12 +76,16 @@ PHYSICS void pass(Shape shape, const Flock *flock, uint32_t begin, uint32_t end,
         real force[3] = {{0}};
         for (uint32_t from = 0; from < flock->grid.channels; from++) {
             real sums[MAX_SUMS];
-            neighbor_sums(shape, flock, &constants, &batch, from, sums, tally);
+            neighbor_sums(shape, flock, &constants, &batch, from, sums);
             add_force(shape, &constants, &flock->frame, flock->law->tables, batch.channel, from,
                       batch.velocity, sums, force);
         }
-        accelerate(shape, &constants, force, batch.velocity);
-        move(shape, &flock->frame, batch.position, batch.velocity);
+        if (flock->weighing.energy)
+            add_energy(length(shape, force), batch.count, flock->weighing.scale, &tally->energy);
+        if (!flock->weighing.in_place) {
+            accelerate(shape, &constants, force, batch.velocity);
+            move(shape, &flock->frame, batch.position, batch.velocity);
+        }
         store_batch(shape, flock, part, first, &batch);
     }
 }

@@ -1,7 +1,5 @@
 #include "cuda/device.h"
 
-#include "launch.h"
-
 #include <stdio.h>
 #include <string.h>
 
@@ -85,4 +83,28 @@ volery_status device_allocate(Arena *arena, volery_error *error) {
     }
     *arena = (Arena){.base = memory};
     return VOLERY_OK;
+}
+
+volery_status device_fetch(void *host, const void *device, size_t bytes, cudaStream_t stream,
+                           volery_error *error) {
+    TRY_CUDA(cudaMemcpyAsync(host, device, bytes, cudaMemcpyDeviceToHost, stream));
+    TRY_CUDA(cudaStreamSynchronize(stream));
+    return VOLERY_OK;
+}
+
+DeviceFlock device_flock_plan(const Job *job) {
+    return (DeviceFlock){.grid = grid_plan(job),
+                         .count = (uint32_t)job->count,
+                         .dimensions = (uint32_t)job->scene->common.world.dimensions};
+}
+
+void device_flock_take(DeviceFlock *flock, Arena *arena) {
+    flock->cell_count = arena_take(arena, grid_keys(&flock->grid) + 1, sizeof(uint32_t));
+    flock->cell_start = arena_take(arena, grid_keys(&flock->grid) + 1, sizeof(uint32_t));
+    for (int half = 0; half < 2; half++) {
+        flock->key[half] = arena_take(arena, flock->count, sizeof(uint32_t));
+        flock->index[half] = arena_take(arena, flock->count, sizeof(uint32_t));
+    }
+    flock->moved = agents_take(arena, (int)flock->dimensions, flock->count);
+    flock->sorted = agents_take(arena, (int)flock->dimensions, flock->count);
 }

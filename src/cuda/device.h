@@ -3,7 +3,7 @@
 
 #include "backend/backend.h"
 
-#include <cuda_runtime_api.h>
+#include "launch.h"
 
 volery_status device_probe(const volery_options *options, char name[DEVICE_NAME_SIZE],
                            volery_error *error);
@@ -25,3 +25,11 @@ volery_status device_allocate(Arena *arena, volery_error *error);
 /* For clean-up, where nothing can be done about an error: keeps it from surfacing in a later call.
  */
 void device_forget(cudaError_t code);
+
+/* Copies to the host, and waits for it. */
+volery_status device_fetch(void *host, const void *device, size_t bytes, cudaStream_t stream,
+                           volery_error *error);
+
+/* A flock's sizes and grid, and then its arrays. */
+DeviceFlock device_flock_plan(const Job *job);
+void device_flock_take(DeviceFlock *flock, Arena *arena);

@@ -26,6 +26,9 @@ typedef struct Cuda {
     bool plain;
     void *memory, *tables, *scratch;
     size_t scratch_bytes;
+    Energy *energy;
+    Moments *moments;
+    Histograms *histograms;
     cudaStream_t stream;
     cudaGraphExec_t graphs[COUNT_OF(graph_steps)];
 } Cuda;
@@ -39,14 +42,10 @@ static void lay_out(Cuda *cuda, Arena *arena) {
     DeviceFlock *flock = &cuda->flock;
     flock->tables = cuda->tables = arena_take(arena, cuda->job.law->table_bytes, 1);
     cuda->scratch = arena_take(arena, cuda->scratch_bytes, 1);
-    flock->cell_count = arena_take(arena, grid_keys(&flock->grid) + 1, sizeof(uint32_t));
-    flock->cell_start = arena_take(arena, grid_keys(&flock->grid) + 1, sizeof(uint32_t));
-    for (int half = 0; half < 2; half++) {
-        flock->key[half] = arena_take(arena, flock->count, sizeof(uint32_t));
-        flock->index[half] = arena_take(arena, flock->count, sizeof(uint32_t));
-    }
-    flock->moved = agents_take(arena, (int)flock->dimensions, flock->count);
-    flock->sorted = agents_take(arena, (int)flock->dimensions, flock->count);
+    cuda->energy = arena_take(arena, 1, sizeof(Energy));
+    cuda->moments = arena_take(arena, MAX_CHANNELS, sizeof(Moments));
+    cuda->histograms = arena_take(arena, 1, sizeof(Histograms));
+    device_flock_take(flock, arena);
 }
 
 static volery_status allocate(Cuda *cuda, volery_error *error) {
@@ -87,10 +86,12 @@ static volery_status upload(Cuda *cuda, const State *state, volery_error *error)
     return VOLERY_OK;
 }
 
-static volery_status enqueue_step(const Cuda *cuda, float top_speed, volery_error *error) {
+static volery_status enqueue_step(const Cuda *cuda, Weighing weighing, float top_speed,
+                                  volery_error *error) {
     const Job *job = &cuda->job;
     StepLaunch step = {.flock = &cuda->flock,
                        .constants = job->law->constants,
+                       .weighing = weighing,
                        .frame = frame_plan(&job->scene->common, top_speed),
                        .variant = job->law->variant,
                        .plain = cuda->plain};
@@ -110,7 +111,7 @@ static volery_status record(Cuda *cuda, uint64_t steps, cudaGraph_t *graph, vole
     TRY_CUDA(cudaStreamBeginCapture(cuda->stream, cudaStreamCaptureModeThreadLocal));
     volery_status status = VOLERY_OK;
     for (uint64_t step = 0; status == VOLERY_OK && step < steps; step++)
-        status = enqueue_step(cuda, 0, error);
+        status = enqueue_step(cuda, (Weighing){0}, 0, error);
     if (status == VOLERY_OK)
         TRY_CUDA(cudaStreamEndCapture(cuda->stream, graph));
     else
@@ -133,9 +134,7 @@ static volery_status create(const Job *job, const volery_options *options, const
     cuda->job = *job;
     cuda->device = options->device;
     cuda->plain = strcmp(options->kernel, "plain") == 0;
-    cuda->flock.grid = grid_plan(job);
-    cuda->flock.count = (uint32_t)job->count;
-    cuda->flock.dimensions = (uint32_t)state->dimensions;
+    cuda->flock = device_flock_plan(job);
     /* The sort's time grows with the bits that it covers. */
     for (cuda->key_bits = 1; (grid_keys(&cuda->flock.grid) - 1) >> cuda->key_bits;)
         cuda->key_bits++;
@@ -177,7 +176,7 @@ static volery_status step(void *instance, uint64_t steps, float top_speed, voler
     TRY_CUDA(cudaSetDevice(cuda->device));
     /* The graphs hold the usual frame, which a start over the speed limit does not have. */
     if (steps && frame_plan(common, top_speed).speed_bound > frame_plan(common, 0).speed_bound) {
-        TRY(enqueue_step(cuda, top_speed, error));
+        TRY(enqueue_step(cuda, (Weighing){0}, top_speed, error));
         steps--;
     }
     for (size_t k = 0; k < COUNT_OF(graph_steps); k++)
@@ -205,4 +204,40 @@ static volery_status download(void *instance, State *state, volery_error *error)
     return VOLERY_OK;
 }
 
-const Backend cuda_backend = {"cuda", device_probe, host_bytes, create, destroy, step, download};
+static volery_status weigh(void *instance, Weighing weighing, float top_speed,
+                           volery_error *error) {
+    const Cuda *cuda = instance;
+    Energy *result = weighing.energy;
+    weighing.energy = cuda->energy;
+    TRY_CUDA(cudaSetDevice(cuda->device));
+    TRY_CUDA(cudaMemsetAsync(cuda->energy, 0, sizeof(Energy), cuda->stream));
+    TRY(enqueue_step(cuda, weighing, top_speed, error));
+    return device_fetch(result, cuda->energy, sizeof(Energy), cuda->stream, error);
+}
+
+static volery_status sum(void *instance, const Gauge *gauge, Moments *moments,
+                         Histograms *histograms, volery_error *error) {
+    const Cuda *cuda = instance;
+    const size_t bytes = gauge->channels * sizeof(Moments);
+    Histograms *wanted = histograms ? cuda->histograms : NULL;
+    TRY_CUDA(cudaSetDevice(cuda->device));
+    TRY_CUDA(cudaMemsetAsync(cuda->moments, 0, bytes, cuda->stream));
+    if (wanted)
+        TRY_CUDA(cudaMemsetAsync(wanted, 0, sizeof *wanted, cuda->stream));
+    TRY_CUDA(launch_sums(&cuda->flock, gauge, cuda->moments, wanted, cuda->stream));
+    if (wanted)
+        TRY(device_fetch(histograms, wanted, sizeof *wanted, cuda->stream, error));
+    return device_fetch(moments, cuda->moments, bytes, cuda->stream, error);
+}
+
+const Backend cuda_backend = {
+    .name = "cuda",
+    .probe = device_probe,
+    .host_bytes = host_bytes,
+    .create = create,
+    .destroy = destroy,
+    .step = step,
+    .download = download,
+    .weigh = weigh,
+    .sum = sum,
+};

@@ -50,10 +50,8 @@ volery_status volery_write_agents(volery_simulation *simulation, size_t count,
     volery_status status = collect(&scene->common, count, agents, &state, error);
     if (status == VOLERY_OK)
         status = simulation_restart(simulation, scene, &state, error);
-    if (status == VOLERY_OK) {
+    if (status == VOLERY_OK)
         state_swap(&simulation->state, &state);
-        simulation->state_is_stale = false;
-    }
     state_free(&state);
     return status;
 }

@@ -1,5 +1,6 @@
 #include "engine/runner.h"
 
+#include "analysis/metrics.h"
 #include "base/number.h"
 #include "base/pool.h"
 
@@ -92,18 +93,54 @@ void runner_destroy(Runner *runner) {
     free(runner);
 }
 
-volery_status runner_step(Runner *runner, uint64_t steps, volery_error *error) {
-    if (steps == 0)
-        return VOLERY_OK;
+static volery_status advance(Runner *runner, uint64_t steps, Weighing weighing,
+                             volery_error *error) {
     /* A library built with fast-math may have switched this thread's denormals off. */
     fenv_t caller;
     fegetenv(&caller);
     fesetenv(FE_DFL_ENV);
+    const Backend *backend = runner->backend;
     const volery_status status =
-        runner->backend->step(runner->instance, steps, runner->top_speed, error);
+        weighing.energy ? backend->weigh(runner->instance, weighing, runner->top_speed, error)
+                        : backend->step(runner->instance, steps, runner->top_speed, error);
     fesetenv(&caller);
-    runner->top_speed = 0;
+    runner->is_broken = status != VOLERY_OK;
+    if (!weighing.in_place) {
+        runner->top_speed = 0;
+        runner->has_moved = true;
+    }
     return status;
+}
+
+volery_status runner_step(Runner *runner, uint64_t steps, volery_error *error) {
+    return steps ? advance(runner, steps, (Weighing){0}, error) : VOLERY_OK;
+}
+
+volery_status runner_fetch(Runner *runner, State *state, volery_error *error) {
+    if (runner->has_moved)
+        TRY(runner->backend->download(runner->instance, state, error));
+    runner->has_moved = false;
+    return VOLERY_OK;
+}
+
+Gauge runner_gauge(const Runner *runner) {
+    const Frame frame = frame_plan(&runner->scene->common, runner->top_speed);
+    return gauge_plan(runner->scene, &frame);
+}
+
+volery_status runner_energy(Runner *runner, bool and_step, Energy *energy, volery_error *error) {
+    *energy = (Energy){{0}};
+    return advance(runner, 1, (Weighing){energy, runner_gauge(runner).scale, !and_step}, error);
+}
+
+volery_status runner_sum(Runner *runner, State *state, Moments *moments, Histograms *histograms,
+                         volery_error *error) {
+    const Gauge gauge = runner_gauge(runner);
+    if (runner->backend->sum)
+        return runner->backend->sum(runner->instance, &gauge, moments, histograms, error);
+    TRY(runner_fetch(runner, state, error));
+    sum_state(&gauge, state, moments, histograms);
+    return VOLERY_OK;
 }
 
 volery_status run_apart(const Backend *backend, const volery_options *options,
@@ -116,7 +153,7 @@ volery_status run_apart(const Backend *backend, const volery_options *options,
         memcpy(device, runner->device, DEVICE_NAME_SIZE);
     volery_status status = runner_step(runner, steps, error);
     if (status == VOLERY_OK)
-        status = backend->download(runner->instance, result, error);
+        status = runner_fetch(runner, result, error);
     runner_destroy(runner);
     return status;
 }

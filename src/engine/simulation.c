@@ -90,33 +90,28 @@ void volery_destroy(volery_simulation *simulation) {
         return;
     runner_destroy(simulation->runner);
     state_free(&simulation->state);
+    free(simulation->measurements);
     free(simulation);
 }
 
-static volery_status check_unbroken(const volery_simulation *simulation, volery_error *error) {
-    return simulation->is_broken
+volery_status simulation_check(const volery_simulation *simulation, volery_error *error) {
+    return simulation->runner->is_broken
                ? MACHINE_FAILED(error, "an earlier step failed, so the agents' state is unknown")
                : VOLERY_OK;
 }
 
 volery_status volery_step(volery_simulation *simulation, uint64_t steps, volery_error *error) {
-    TRY(check_unbroken(simulation, error));
+    TRY(simulation_check(simulation, error));
     if (steps > (1ULL << 53) - simulation->step)
         return BAD_INPUT(error, "a simulation takes at most 2^53 steps");
-    const volery_status status = runner_step(simulation->runner, steps, error);
-    simulation->is_broken = status != VOLERY_OK;
-    simulation->state_is_stale |= steps > 0;
-    simulation->step += status == VOLERY_OK ? steps : 0;
-    return status;
+    TRY(runner_step(simulation->runner, steps, error));
+    simulation->step += steps;
+    return VOLERY_OK;
 }
 
 volery_status simulation_fetch(volery_simulation *simulation, volery_error *error) {
-    TRY(check_unbroken(simulation, error));
-    const Runner *runner = simulation->runner;
-    if (simulation->state_is_stale)
-        TRY(runner->backend->download(runner->instance, &simulation->state, error));
-    simulation->state_is_stale = false;
-    return VOLERY_OK;
+    TRY(simulation_check(simulation, error));
+    return runner_fetch(simulation->runner, &simulation->state, error);
 }
 
 volery_status simulation_restart(volery_simulation *simulation, const volery_scene *scene,
@@ -125,7 +120,7 @@ volery_status simulation_restart(volery_simulation *simulation, const volery_sce
     TRY(runner_create(old->backend, &old->options, scene, state, &runner, error));
     runner_destroy(old);
     simulation->runner = runner;
-    simulation->is_broken = false;
+    simulation_forget_metrics(simulation);
     return VOLERY_OK;
 }
 

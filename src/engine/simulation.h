@@ -3,14 +3,20 @@
 
 #include "engine/runner.h"
 
+typedef struct Measurements Measurements;
+
 struct volery_simulation {
     Runner *runner;
     State state;
-    bool state_is_stale; /* the back end has stepped since `state` was fetched */
-    bool is_broken;      /* a step failed part of the way */
+    Measurements *measurements; /* NULL until the first metric */
     uint64_t step;
     char notes[2048];
 };
+
+/* Fails once a step has. */
+volery_status simulation_check(const volery_simulation *simulation, volery_error *error);
+
+void simulation_forget_metrics(volery_simulation *simulation);
 
 /* Brings `state` up to date. */
 volery_status simulation_fetch(volery_simulation *simulation, volery_error *error);

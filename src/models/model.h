@@ -8,8 +8,9 @@
 
 /* A model's parameters, compiled for its physics. */
 typedef struct Law {
-    alignas(16) unsigned char constants[256]; /* the model's Constants, passed by value */
-    void *tables;                             /* larger data, or NULL; released with free() */
+    alignas(
+        16) unsigned char constants[CONSTANTS_BYTES]; /* the model's Constants, passed by value */
+    void *tables; /* larger data, or NULL; released with free() */
     size_t table_bytes;
     int variant; /* which specialisation of the pair loop suits the parameters */
 } Law;

@@ -29,10 +29,16 @@ typedef struct Population {
     double start_radius, start_speed;
 } Population;
 
+/* The shape that the losses compare a flock with, in the model's longest radius. */
+typedef struct Target {
+    double inner, outer;
+} Target;
+
 typedef struct Common {
     uint64_t version, seed, steps;
     World world;
     Population agents;
+    Target target;
     double dt, max_speed;
 } Common;
 

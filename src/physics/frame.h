@@ -35,6 +35,9 @@ typedef struct Agents {
     uint32_t *slot;
 } Agents;
 
+/* The room for a model's Constants. */
+enum { CONSTANTS_BYTES = 256 };
+
 /* What a loop is specialised for. It is a constant wherever the physics is inlined. */
 typedef struct Shape {
     int dimensions, variant;

@@ -104,3 +104,10 @@ PHYSICS real normalize(Shape shape, real vector[3]) {
         vector[axis] = mul_add(vector[axis], per_length, splat(0));
     return choose(moving, length * from_bits(exponent), splat(0));
 }
+
+PHYSICS real length(Shape shape, const real vector[3]) {
+    real copy[3];
+    EACH_AXIS (axis, shape)
+        copy[axis] = vector[axis];
+    return normalize(shape, copy);
+}

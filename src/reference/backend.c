@@ -1,5 +1,6 @@
 /* The reference as a back end. Between steps it keeps the same state as the others do. */
 #include "base/pool.h"
+#include "physics/moments.h"
 #include "reference/reference.h"
 
 #include <stdatomic.h>
@@ -10,6 +11,7 @@
 typedef struct Reference {
     const volery_scene *scene;
     State now, next;
+    float *force; /* the size of each agent's, in units of max_speed / dt */
     Pool *pool;
     atomic_bool starved;
     int threads;
@@ -25,7 +27,8 @@ static volery_status probe(const volery_options *options, char name[DEVICE_NAME_
 }
 
 static size_t host_bytes(const Job *job) {
-    return 2 * state_bytes(job->count, job->scene->common.world.dimensions);
+    return job->count * sizeof(float) +
+           2 * state_bytes(job->count, job->scene->common.world.dimensions);
 }
 
 static volery_status create(const Job *job, const volery_options *options, const State *state,
@@ -36,6 +39,9 @@ static volery_status create(const Job *job, const volery_options *options, const
         return out_of_memory(error, bytes);
     reference->scene = job->scene;
     reference->threads = options->threads;
+    reference->force = malloc(state->count * sizeof(float));
+    if (!reference->force)
+        return out_of_memory(error, state->count * sizeof(float));
     TRY(state_copy(state, &reference->now, error));
     TRY(state_copy(state, &reference->next, error));
     return pool_create(options->threads, &reference->pool, error);
@@ -44,6 +50,7 @@ static volery_status create(const Job *job, const volery_options *options, const
 static void destroy(void *instance) {
     Reference *reference = instance;
     pool_destroy(reference->pool);
+    free(reference->force);
     state_free(&reference->now);
     state_free(&reference->next);
     for (int thread = 0; thread < reference->threads; thread++)
@@ -53,13 +60,16 @@ static void destroy(void *instance) {
 
 static void step_agent(void *context, uint32_t slot, int worker) {
     Reference *reference = context;
-    const World *world = &reference->scene->common.world;
+    const Common *common = &reference->scene->common;
+    const World *world = &common->world;
     Scratch *scratch = &reference->scratch[worker];
     if (!reference_look(reference->scene, &reference->now, slot, scratch)) {
         atomic_store(&reference->starved, true);
         return;
     }
     const Outcome outcome = reference_step(reference->scene, scratch, 0);
+    const double force = hypot(hypot(outcome.force[0], outcome.force[1]), outcome.force[2]);
+    reference->force[slot] = (float)(force * common->dt / common->max_speed);
     for (int axis = 0; axis < world->dimensions; axis++) {
         reference->next.position[axis][slot] =
             world_to_coordinate(world, axis, outcome.position[axis]);
@@ -74,9 +84,21 @@ static volery_status step(void *instance, uint64_t steps, float top_speed, voler
         pool_run(reference->pool, (uint32_t)reference->now.count, step_agent, reference);
         if (atomic_exchange(&reference->starved, false))
             return out_of_memory(error, reference->now.count * sizeof(Body));
-        const State old = reference->now;
-        reference->now = reference->next;
-        reference->next = old;
+        state_swap(&reference->now, &reference->next);
+    }
+    return VOLERY_OK;
+}
+
+static volery_status weigh(void *instance, Weighing weighing, float top_speed,
+                           volery_error *error) {
+    Reference *reference = instance;
+    TRY(step(reference, 1, top_speed, error));
+    if (weighing.in_place)
+        state_swap(&reference->now, &reference->next);
+    for (size_t slot = 0; slot < reference->now.count; slot++) {
+        float size = reference->force[slot];
+        const int band = energy_band(&size);
+        weighing.energy->bands[band] += fixed_point(size, weighing.scale);
     }
     return VOLERY_OK;
 }
@@ -91,4 +113,13 @@ static volery_status download(void *instance, State *state, volery_error *error)
     return VOLERY_OK;
 }
 
-const Backend reference_backend = {"reference", probe, host_bytes, create, destroy, step, download};
+const Backend reference_backend = {
+    .name = "reference",
+    .probe = probe,
+    .host_bytes = host_bytes,
+    .create = create,
+    .destroy = destroy,
+    .step = step,
+    .download = download,
+    .weigh = weigh,
+};

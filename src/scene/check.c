@@ -22,6 +22,10 @@ static volery_status check_common(const Common *common, bool seeded, const char 
             return BAD_INPUT(error, "agents.start_radius (%g) does not fit between edges %g apart",
                              agents->start_radius, side);
     }
+    *key = "target.inner";
+    if (common->target.inner > common->target.outer)
+        return BAD_INPUT(error, "target.inner (%g) is beyond target.outer (%g)",
+                         common->target.inner, common->target.outer);
     *key = "agents.start_speed";
     if (seeded && agents->start_speed > MAX_OVERSPEED * common->max_speed)
         return BAD_INPUT(error, "agents.start_speed (%g) is over %g times max_speed (%g)",

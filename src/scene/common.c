@@ -26,12 +26,22 @@ static const Parameter agents[] = {
     {START(NUMBER, start_speed), "0.005", {0, LARGEST}, .help = "The bound on each component"},
     {0}};
 
+static const Parameter target[] = {
+    {FIELD(NUMBER, Target, inner),
+     "1",
+     {0, 1e6},
+     {0, 5},
+     "The losses' target is flat to here, in radii"},
+    {FIELD(NUMBER, Target, outer), "2", {1e-3, 1e6}, {0.1, 10}, "And falls to nothing here"},
+    {0}};
+
 const Parameter common_parameters[] = {
     {FIELD(WHOLE, Common, version), "1", {1, SCENE_VERSION}, .help = "The scene format's version"},
     {FIELD(WHOLE, Common, seed), "1", {0, 0x1p64}, .help = "Sets the start", .is_start = true},
     {FIELD(WHOLE, Common, steps), "1000", {0, 0x1p53}, .help = "How many steps a run takes"},
     {FIELD(GROUP, Common, world), .members = world},
     {FIELD(GROUP, Common, agents), .members = agents},
+    {FIELD(GROUP, Common, target), .members = target},
     {FIELD(NUMBER, Common, dt), "0.25", {SMALLEST, 1e6}, {0.01, 1}, "The time that a step covers"},
     {FIELD(NUMBER, Common, max_speed), "0.05", {SMALLEST, LARGEST}, .help = "The speed limit"},
     {0}};

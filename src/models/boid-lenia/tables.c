@@ -1,5 +1,5 @@
 /* Tabulating Boid-Lenia's kernels as straight pieces. */
-#include "base/cosine.h"
+#include "base/exact.h"
 #include "models/boid-lenia/constants.h"
 #include "models/boid-lenia/parameters.h"
 

@@ -1,4 +1,4 @@
-#include "base/cosine.h"
+#include "base/exact.h"
 #include "models/boids/constants.h"
 #include "models/boids/parameters.h"
 

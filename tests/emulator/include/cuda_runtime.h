@@ -63,13 +63,14 @@ cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> threa
 const uint32_t *meet(uint32_t lanes, uint32_t value, int place);
 void meet_block(int place);
 
+/* A 64-bit value crosses in two halves, as it does on a GPU. */
 template <typename T> T shuffle(uint32_t lanes, T value, unsigned source, int place) {
-    static_assert(sizeof value == sizeof(uint32_t));
-    if (!((lanes >> source % 32) & 1))
-        fault("a shuffle reads lane %u, which takes no part in it", source % 32);
-    uint32_t bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    memcpy(&value, meet(lanes, bits, place) + source % 32, sizeof bits);
+    static_assert(sizeof(T) == 4 || sizeof(T) == 8);
+    uint32_t words[sizeof(T) / 4];
+    memcpy(words, &value, sizeof value);
+    for (uint32_t &word : words)
+        word = meet(lanes, word, place)[source % 32];
+    memcpy(&value, words, sizeof value);
     return value;
 }
 
@@ -105,6 +106,12 @@ inline uint32_t __ballot_sync(uint32_t lanes, bool vote, int place = __builtin_L
 template <typename T>
 T __shfl_sync(uint32_t lanes, T value, int source, int place = __builtin_LINE()) {
     return emulator::shuffle(lanes, value, static_cast<unsigned>(source), place);
+}
+
+template <typename T>
+T __shfl_up_sync(uint32_t lanes, T value, unsigned distance, int place = __builtin_LINE()) {
+    const unsigned lane = threadIdx.x % 32;
+    return emulator::shuffle(lanes, value, lane < distance ? lane : lane - distance, place);
 }
 
 template <typename T>

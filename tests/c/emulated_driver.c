@@ -1,0 +1,99 @@
+/* What the driver asks of the CUDA runtime, and what it does when the runtime fails. */
+#include "harness.h"
+
+#include <emulator.h>
+#include <string.h>
+
+static const volery_options cuda = {.backend = "cuda"}, cpu = {.backend = "cpu"};
+static const char small[] = "agents: {count: 40, channels: 2, start: disc, start_speed: 0.2}";
+
+static void steps_are_graphs_that_neither_copy_nor_allocate(void **state) {
+    (void)state;
+    volery_simulation *simulation = simulate(scene_from("%s", small), &cuda);
+    const EmulatorCounts before = emulator_counts();
+    OK(volery_step(simulation, 35, &last_error));
+    const EmulatorCounts after = emulator_counts();
+    assert_int_equal(after.copies, before.copies);
+    assert_int_equal(after.allocations, before.allocations);
+    /* One direct step for the start over the speed limit, then 16 + 16 + 1 + 1. */
+    assert_int_equal(after.graph_launches - before.graph_launches, 4);
+    assert_int_equal(hash_after(simulation, 0),
+                     hash_after(simulate(scene_from("%s", small), &cpu), 35));
+}
+
+static void a_small_world_still_spreads_over_the_gpu(void **state) {
+    (void)state;
+    volery_simulation *simulation =
+        simulate(scene_from("agents: {count: 1000, channels: 2}"), &cuda);
+    OK(volery_step(simulation, 1, &last_error));
+    assert_true(emulator_counts().last_blocks >= 32);
+    /* Two channels of 79 x 19 cells are 3,002 keys. */
+    assert_int_equal(emulator_counts().sorted_bits, 12);
+    volery_destroy(simulation);
+}
+
+static void device_memory_is_within_100_bytes_an_agent(void **state) {
+    (void)state;
+    volery_simulation *simulation = simulate(
+        scene_from("{model: boids, world: {size: [1e9, 1e9, 1e9]}, agents: {count: 50000}}"),
+        &cuda);
+    assert_in_range(emulator_counts().allocated_bytes, 50000 * 24, 50000 * 100);
+    volery_destroy(simulation);
+}
+
+static volery_status live_a_life(const volery_scene *scene, uint64_t *hash) {
+    volery_simulation *simulation = NULL;
+    double value = 0;
+    const bool failed = volery_create(scene, &cuda, &simulation, &last_error) ||
+                        volery_step(simulation, 2, &last_error) ||
+                        volery_metric(simulation, "energy", &value, &last_error) ||
+                        volery_metric(simulation, "loss_1d", &value, &last_error) ||
+                        volery_state_hash(simulation, hash, &last_error);
+    volery_destroy(simulation);
+    return failed ? VOLERY_MACHINE_FAILED : VOLERY_OK;
+}
+
+static void every_call_is_checked_and_nothing_leaks(void **state) {
+    (void)state;
+    volery_scene *scene = scene_from("%s", small);
+    uint64_t wanted = 0, hash = 0, unreported = 0;
+    const uint64_t start = emulator_counts().calls;
+    OK(live_a_life(scene, &wanted));
+    const uint64_t calls = emulator_counts().calls - start;
+    for (uint64_t call = 1; call <= calls; call++) {
+        emulator_fail_call(call, 999);
+        if (live_a_life(scene, &hash) == VOLERY_OK) {
+            assert_int_equal(hash, wanted);
+            unreported++;
+        } else {
+            assert_non_null(strstr(last_error.message, "CUDA error 999 in "));
+        }
+        assert_int_equal(emulator_counts().live_objects, 0);
+    }
+    emulator_fail_call(0, 0);
+    /* Only releases go unreported: two graphs and their executables, and the device, the last wait,
+     * the stream and the memory. */
+    assert_int_equal(unreported, 8);
+    volery_scene_free(scene);
+}
+
+static void a_failed_step_leaves_no_state_to_trust(void **state) {
+    (void)state;
+    volery_simulation *simulation = simulate(scene_from("%s", small), &cuda);
+    emulator_fail_call(3, 702);
+    REFUSED(volery_step(simulation, 1, &last_error), VOLERY_MACHINE_FAILED, "watchdog");
+    REFUSED(volery_save(simulation, "never.csv", &last_error), VOLERY_MACHINE_FAILED,
+            "earlier step failed");
+    volery_destroy(simulation);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(steps_are_graphs_that_neither_copy_nor_allocate),
+        cmocka_unit_test(a_small_world_still_spreads_over_the_gpu),
+        cmocka_unit_test(device_memory_is_within_100_bytes_an_agent),
+        cmocka_unit_test(every_call_is_checked_and_nothing_leaks),
+        cmocka_unit_test(a_failed_step_leaves_no_state_to_trust),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

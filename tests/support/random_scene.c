@@ -1,0 +1,77 @@
+#include "random_scene.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+
+static void add_bumps(Text *text, uint64_t *counter, const char *key, double lowest) {
+    text_add(text, ", %s: [", key);
+    for (int left = (int)draw(counter, 0, 9); left > 0; left--) {
+        text_add(text, "{at: %g", draw(counter, 0, 1));
+        text_add(text, ", width: %g", draw(counter, 0.1, 1));
+        text_add(text, ", height: %g},", draw(counter, lowest, 1));
+    }
+    text_add(text, "]");
+}
+
+static void add_number(Text *text, uint64_t *counter, const char *key, double low, double high) {
+    text_add(text, ", %s: %g", key, draw(counter, low, high));
+}
+
+static void add_boid_lenia(Text *text, uint64_t *counter, int variety, int channels,
+                           double radius) {
+    text_add(text, "model: boid-lenia, radius: %g, fade: %g, pairs: {", radius,
+             variety ? draw(counter, 0.05, 1) : 0);
+    for (int pair = 0; pair < channels * channels; pair++) {
+        text_add(text, "%d_from_%d: {weight: %g", pair / channels, pair % channels,
+                 draw(counter, -0.5, 1));
+        add_number(text, counter, "separation", 0, 1);
+        add_number(text, counter, "alignment", 0, 1);
+        add_number(text, counter, "cohesion", 0, 1);
+        add_number(text, counter, "alignment_decay", 1, 3);
+        add_number(text, counter, "cohesion_decay", 1, 3);
+        add_bumps(text, counter, "alignment_bumps", -1);
+        add_bumps(text, counter, "cohesion_bumps", 0);
+        text_add(text, "},");
+    }
+    text_add(text, "}");
+}
+
+static void add_boids(Text *text, uint64_t *counter, int variety, double radius) {
+    text_add(text, "model: boids, cohesion_radius: %g, alignment_radius: %g, view_angle: %g",
+             radius, variety ? radius * 0.7 : radius, variety == 2 ? draw(counter, 20, 340) : 360);
+    add_number(text, counter, "separation_radius", 0.15 * radius, (variety ? 1.2 : 1) * radius);
+    add_number(text, counter, "min_speed", 0, 0.03);
+    add_number(text, counter, "cohesion", 0, 1);
+    add_number(text, counter, "alignment", 0, 1);
+    add_number(text, counter, "separation", 0, 0.2);
+}
+
+volery_scene *random_scene(uint64_t number) {
+    uint64_t counter = number << 20;
+    const bool boids = number % 2, solid = number / 2 % 2;
+    const int variety = (int)(number / 4 % 3);
+    const int channels = boids ? 1 : number % 16 == 2 ? 8 : (int)draw(&counter, 1, 4);
+    const double side = draw(&counter, 0.1, 0.6), radius = draw(&counter, 0.02, 0.12);
+
+    Text text = {0};
+    text_add(&text, "{seed: %d, dt: 0.25, max_speed: 0.05, world: {size: [", (int)number);
+    for (int axis = 0; axis < 2 + solid; axis++)
+        text_add(&text, "%g,", variety ? side * draw(&counter, 0.5, 2) : side);
+    text_add(&text, "], boundary: %s}, ", draw(&counter, 0, 1) < 0.4 ? "bounce" : "wrap");
+    text_add(&text, "agents: {channels: %d, count: %d", channels, (int)draw(&counter, 1, 700));
+    text_add(&text, ", start: %s", draw(&counter, 0, 1) < 0.3 ? "disc" : "uniform");
+    add_number(&text, &counter, "start_radius", 0, side / 4);
+    add_number(&text, &counter, "start_speed", 0, 0.08);
+    text_add(&text, "}, ");
+    if (boids)
+        add_boids(&text, &counter, variety, radius);
+    else
+        add_boid_lenia(&text, &counter, variety, channels, radius);
+
+    char *yaml = NULL;
+    OK(text_finish(&text, &yaml, &last_error));
+    volery_scene *scene = scene_from("%s}", yaml);
+    free(yaml);
+    return scene;
+}
