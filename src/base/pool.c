@@ -21,14 +21,16 @@ typedef struct Worker {
 } Worker;
 
 struct Pool {
-    Task *task; /* NULL tells the workers to leave */
+    Task *task;
     void *context;
     int threads;
     pthread_mutex_t mutex;
     pthread_cond_t changed;
+    /* Helpers join a round while it is open. The caller waits only for those that did, so a thread
+     * that the system has put aside holds nobody up. */
     alignas(CACHE_LINE) atomic_uint round;
-    alignas(CACHE_LINE) atomic_uint finished; /* the last round that all have left */
-    atomic_int busy;
+    atomic_bool open, closing_down;
+    alignas(CACHE_LINE) atomic_uint helping;
     Worker workers[];
 };
 
@@ -39,9 +41,10 @@ int default_threads(void) {
     return count < 1 ? 1 : count > MAX_THREADS ? MAX_THREADS : (int)count;
 }
 
-static void wait_for(Pool *pool, atomic_uint *counter, unsigned value) {
+/* Waits until the counter has `value`, or if not `equal`, until it has any other. */
+static void wait_for(Pool *pool, atomic_uint *counter, bool equal, unsigned value) {
     for (int tries = 0; tries < SPINS + YIELDS; tries++) {
-        if (atomic_load_explicit(counter, memory_order_acquire) == value)
+        if ((atomic_load(counter) == value) == equal)
             return;
         if (tries >= SPINS)
             sched_yield();
@@ -50,17 +53,15 @@ static void wait_for(Pool *pool, atomic_uint *counter, unsigned value) {
 #endif
     }
     pthread_mutex_lock(&pool->mutex);
-    while (atomic_load(counter) != value)
+    while ((atomic_load(counter) == value) != equal)
         pthread_cond_wait(&pool->changed, &pool->mutex);
     pthread_mutex_unlock(&pool->mutex);
 }
 
-static unsigned advance(Pool *pool, atomic_uint *counter) {
-    const unsigned value = atomic_fetch_add(counter, 1) + 1;
+static void wake(Pool *pool) {
     pthread_mutex_lock(&pool->mutex);
     pthread_mutex_unlock(&pool->mutex);
     pthread_cond_broadcast(&pool->changed);
-    return value;
 }
 
 static void work(Pool *pool, int index) {
@@ -72,19 +73,22 @@ static void work(Pool *pool, int index) {
                 pool->task(pool->context, task, index);
         }
     }
-    if (atomic_fetch_sub(&pool->busy, 1) == 1)
-        advance(pool, &pool->finished);
 }
 
 static void *serve(void *argument) {
     const Worker *worker = argument;
     Pool *pool = worker->pool;
     fesetenv(FE_DFL_ENV);
-    for (unsigned round = 1;; round++) {
-        wait_for(pool, &pool->round, round);
-        if (!pool->task)
+    for (unsigned seen = 0;;) {
+        wait_for(pool, &pool->round, false, seen);
+        seen = atomic_load(&pool->round);
+        if (atomic_load(&pool->closing_down))
             return NULL;
-        work(pool, worker->index);
+        atomic_fetch_add(&pool->helping, 1);
+        if (atomic_load(&pool->open))
+            work(pool, worker->index);
+        if (atomic_fetch_sub(&pool->helping, 1) == 1 && !atomic_load(&pool->open))
+            wake(pool);
     }
 }
 
@@ -113,8 +117,9 @@ volery_status pool_create(int threads, Pool **pool, volery_error *error) {
 void pool_destroy(Pool *pool) {
     if (!pool)
         return;
-    pool->task = NULL;
-    advance(pool, &pool->round);
+    atomic_store(&pool->closing_down, true);
+    atomic_fetch_add(&pool->round, 1);
+    wake(pool);
     for (int index = 1; index < pool->threads; index++)
         pthread_join(pool->workers[index].thread, NULL);
     pthread_cond_destroy(&pool->changed);
@@ -137,8 +142,10 @@ void pool_run(Pool *pool, uint32_t count, Task *task, void *context) {
                               memory_order_relaxed);
         worker->end = (uint32_t)(count * (index + 1) / threads);
     }
-    atomic_store(&pool->busy, pool->threads);
-    const unsigned round = advance(pool, &pool->round);
+    atomic_store(&pool->open, true);
+    atomic_fetch_add(&pool->round, 1);
+    wake(pool);
     work(pool, 0);
-    wait_for(pool, &pool->finished, round);
+    atomic_store(&pool->open, false);
+    wait_for(pool, &pool->helping, true, 0);
 }

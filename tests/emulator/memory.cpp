@@ -153,7 +153,11 @@ cudaError_t cudaMemcpyAsync(void *target, const void *source, size_t bytes, cuda
         on_device(source, bytes) != (kind != cudaMemcpyHostToDevice))
         fault("a copy's direction does not match its memory, or it runs past an allocation");
     counts.copies += kind != cudaMemcpyDeviceToDevice;
-    return enqueue(stream, [=] { memcpy(target, source, bytes); });
+    const bool flip = kind == cudaMemcpyDeviceToHost && setting("VOLERY_EMULATOR_FLIP_BIT", 0);
+    return enqueue(stream, [=] {
+        memcpy(target, source, bytes);
+        *static_cast<unsigned char *>(target) ^= flip;
+    });
 }
 
 cudaError_t cudaMemsetAsync(void *target, int value, size_t bytes, cudaStream_t stream) {

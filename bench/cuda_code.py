@@ -1,0 +1,84 @@
+"""Compiles the project's kernels as a build does, and reads what nvcc and ptxas made of them."""
+
+import json
+import re
+import shlex
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One .cu file, with the flags that the build gives it."""
+
+    name: str
+    nvcc: Path
+    flags: list[str]
+    source: Path
+
+
+@dataclass(frozen=True)
+class Resources:
+    kernel: str
+    registers: int
+    local_bytes: int  # spills, and any other stack
+
+
+def units(build: Path) -> list[Unit]:
+    """The kernels that the project wrote. sort.cu holds only CUB's."""
+    found = []
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        words, source = shlex.split(entry["command"]), Path(entry["file"])
+        nvcc = next((word for word in words if word.endswith("nvcc")), None)
+        if nvcc is None or source.name == "sort.cu":
+            continue
+        flags = [w for w in words if re.match(r"-[DIO]|-std|--(fmad|ftz|prec|use_fast)", w)]
+        for option, value in zip(words, words[1:], strict=False):
+            if option == "--options-file":
+                flags += shlex.split(Path(entry["directory"], value).read_text())
+        model = re.search(r"models/([\w-]+)/physics", entry["command"])
+        name = f"{model[1]}-{source.stem}" if model else source.stem
+        found.append(Unit(name, Path(nvcc), flags, source))
+    return found
+
+
+def architectures(unit: Unit) -> list[int]:
+    listed = subprocess.check_output([unit.nvcc, "--list-gpu-code"], text=True)
+    return sorted(int(number) for number in re.findall(r"sm_(\d+)", listed))
+
+
+def compile_ptx(unit: Unit, architecture: int, folder: Path) -> Path:
+    ptx = folder / f"{unit.name}-{architecture}.ptx"
+    arch = f"-arch=compute_{architecture}"
+    subprocess.run([unit.nvcc, *unit.flags, arch, "-ptx", unit.source, "-o", ptx], check=True)
+    return ptx
+
+
+def assemble(unit: Unit, ptx: Path, architecture: int) -> tuple[Path, list[Resources]]:
+    cubin = ptx.with_suffix(f".sm_{architecture}.cubin")
+    flags = [flag for flag in unit.flags if flag.startswith("--fmad")]
+    command = [unit.nvcc, *flags, f"-arch=sm_{architecture}", "-cubin", "-Xptxas=-v", ptx]
+    log = subprocess.run(
+        [*map(str, command), "-o", str(cubin)], check=True, capture_output=True, text=True
+    ).stderr
+    pattern = r"Compiling entry function '(\w+)'.*?(\d+) bytes stack frame.*?Used (\d+) registers"
+    return cubin, [
+        Resources(kernel, int(registers), int(stack))
+        for kernel, stack, registers in re.findall(pattern, log, re.DOTALL)
+    ]
+
+
+def inexact_instructions(ptx: str) -> list[str]:
+    """The instructions whose results a CPU could not repeat."""
+    found = set()
+    for opcode in re.findall(r"^\s*(?:@!?%?\w+\s+)?([a-z][\w.:]*)\s", ptx, re.MULTILINE):
+        name, *parts = opcode.split(".")
+        on_floats = any(re.fullmatch(r"b?f(16|32|64)(x2)?", part) for part in parts)
+        # With no rounding mode, ptxas is free to fuse an add and a multiply.
+        unrounded = name in ("add", "sub", "mul", "mad", "fma") and "rn" not in parts
+        if {"approx", "ftz", "full"} & set(parts) or (
+            on_floats and (unrounded or name in ("atom", "red"))
+        ):
+            found.add(opcode)
+    return sorted(found)
