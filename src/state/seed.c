@@ -1,5 +1,5 @@
 /* The seeded start. An agent's draws depend on the seed and its id alone. Its position takes
- * the counters from 0 up, and its velocity the last three. */
+ * the counters from 0 up, and its velocity those from 2^32. */
 #include "state/state.h"
 
 #include "base/random.h"
@@ -26,7 +26,7 @@ volery_status state_seed(State *state, const Common *common, volery_error *error
         Agent agent = {.id = (double)id, .channel = NAN};
         for (uint64_t axis = 0; axis < 3; axis++)
             agent.velocity[axis] =
-                (2 * random_unit(common->seed, id, ~axis) - 1) * common->agents.start_speed;
+                (2 * random_unit(common->seed, id, (1ULL << 32) + axis) - 1) * common->agents.start_speed;
         place(common, id, agent.position);
         TRY(state_append(state, common, &agent, error));
     }
