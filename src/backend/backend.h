@@ -38,6 +38,8 @@ typedef struct Backend {
     /* The sums for metrics, reduced where the agents are. NULL leaves them to the host. */
     volery_status (*sum)(void *instance, const Gauge *gauge, Moments *moments,
                          Histograms *histograms, volery_error *error);
+
+    const struct Drawing *drawing; /* may be NULL; see backend/drawing.h */
 } Backend;
 
 extern const Backend cuda_backend, cpu_backend, reference_backend;

@@ -1,4 +1,5 @@
 /* The CPU back end: memory, threads, and the order of a step's phases. */
+#include "backend/drawing.h"
 #include "cpu/sort.h"
 #include "cpu/vector.h"
 
@@ -9,7 +10,7 @@
 enum { LARGEST_PART = 4096, LARGEST_TASK = 512, TASKS_PER_THREAD = 16 };
 
 typedef struct Cpu {
-    Flock flock;
+    Flock flock; /* first, for cpu/drawing.c */
     Job job;
     Pass *pass;
     Pool *pool;
@@ -167,4 +168,5 @@ const Backend cpu_backend = {
     .step = step,
     .download = download,
     .weigh = weigh,
+    .drawing = &cpu_drawing,
 };

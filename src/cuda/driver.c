@@ -1,7 +1,7 @@
 /* The CUDA back end's host side: one allocation, one stream, and steps replayed as graphs. */
-#include "cuda/device.h"
+#include "cuda/driver.h"
 
-#include "launch.h"
+#include "backend/drawing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,6 +32,11 @@ typedef struct Cuda {
     cudaStream_t stream;
     cudaGraphExec_t graphs[COUNT_OF(graph_steps)];
 } Cuda;
+
+Residence cuda_residence(const void *instance) {
+    const Cuda *cuda = instance;
+    return (Residence){&cuda->flock, cuda->device, cuda->stream};
+}
 
 static size_t host_bytes(const Job *job) {
     (void)job;
@@ -240,4 +245,5 @@ const Backend cuda_backend = {
     .download = download,
     .weigh = weigh,
     .sum = sum,
+    .drawing = &cuda_drawing,
 };

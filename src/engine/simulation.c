@@ -2,6 +2,7 @@
 #include "engine/simulation.h"
 
 #include "base/text.h"
+#include "engine/field.h"
 #include "io/checkpoint.h"
 #include "io/csv.h"
 
@@ -88,6 +89,7 @@ volery_status volery_create(const volery_scene *scene, const volery_options *opt
 void volery_destroy(volery_simulation *simulation) {
     if (!simulation)
         return;
+    field_destroy(simulation->field);
     runner_destroy(simulation->runner);
     state_free(&simulation->state);
     free(simulation->measurements);

@@ -10,6 +10,7 @@ struct volery_simulation {
     State state;
     Measurements *measurements; /* NULL until the first metric */
     uint64_t step;
+    struct Field *field; /* NULL until a force is asked for */
     char notes[2048];
 };
 

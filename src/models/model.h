@@ -52,6 +52,12 @@ typedef struct Neighborhood {
     Cutoffs cutoffs;
 } Neighborhood;
 
+/* How much a neighbor counts in one rule, by its distance. */
+typedef struct Kernel {
+    const char *name;
+    double (*at)(const void *parameters, int channel, int from, double distance);
+} Kernel;
+
 typedef struct Model {
     const char *name, *summary;
     const Parameter *parameters;
@@ -68,6 +74,7 @@ typedef struct Model {
     /* The acceleration and the new velocity, before the edges act, straight from the equations. */
     void (*reference)(const Common *common, const void *parameters, Neighborhood *around,
                       double force[3], double velocity[3]);
+    const Kernel *kernels; /* for drawing; NULL, or ends with an entry that has no name */
 } Model;
 
 /* In the order of the list in CMakeLists.txt, as the back ends' tables are. */

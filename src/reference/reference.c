@@ -11,6 +11,17 @@ static double offset_between(const World *world, int axis, uint32_t from, uint32
     return steps * world_unit(world, axis);
 }
 
+bool scratch_reserve(Scratch *scratch, size_t count) {
+    if (count < scratch->capacity)
+        return true;
+    Body *grown = realloc(scratch->bodies, (2 * count + 64) * sizeof *grown);
+    if (!grown)
+        return false;
+    scratch->bodies = grown;
+    scratch->capacity = 2 * count + 64;
+    return true;
+}
+
 bool reference_look(const volery_scene *scene, const State *state, size_t slot, Scratch *scratch) {
     const World world = scene->common.world;
     const double reach = scene->model->reach(scene->parameters) * (1 + 2 * CUTOFF_ROUNDING);
@@ -24,13 +35,8 @@ bool reference_look(const volery_scene *scene, const State *state, size_t slot, 
         }
         if (other == slot || square > reach * reach)
             continue;
-        if (count == scratch->capacity) {
-            Body *grown = realloc(scratch->bodies, (2 * count + 64) * sizeof *grown);
-            if (!grown)
-                return false;
-            scratch->bodies = grown;
-            scratch->capacity = 2 * count + 64;
-        }
+        if (!scratch_reserve(scratch, count))
+            return false;
         Body *body = &scratch->bodies[count++];
         *body = (Body){{d[0], d[1], d[2]}, {0}, sqrt(square), state->channel[other]};
         for (int axis = 0; axis < world.dimensions; axis++)

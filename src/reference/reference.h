@@ -10,6 +10,9 @@ typedef struct Scratch {
     Neighborhood around;
 } Scratch;
 
+/* Makes room for a body after the first `count`. Returns false when memory runs out. */
+bool scratch_reserve(Scratch *scratch, size_t count);
+
 typedef struct Outcome {
     double force[3], position[3], velocity[3];
     Cutoffs cutoffs;

@@ -70,4 +70,5 @@ const Model boid_lenia_model = {
     .reach = reach,
     .compile = boid_lenia_compile,
     .reference = boid_lenia_reference,
+    .kernels = boid_lenia_kernels,
 };

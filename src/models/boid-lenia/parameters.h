@@ -21,6 +21,8 @@ typedef struct BoidLeniaParameters {
     PairParameters pairs[MAX_CHANNELS][MAX_CHANNELS]; /* [channel][from] */
 } BoidLeniaParameters;
 
+extern const Kernel boid_lenia_kernels[];
+
 volery_status boid_lenia_compile(const Common *common, const void *parameters, Law *law,
                                  volery_error *error);
 void boid_lenia_reference(const Common *common, const void *parameters, Neighborhood *around,

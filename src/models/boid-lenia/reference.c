@@ -10,6 +10,20 @@ static double kernel(const Bump *bumps, int count, double fade, double q) {
     return sum;
 }
 
+static double alignment_at(const void *parameters, int channel, int from, double r) {
+    const BoidLeniaParameters *p = parameters;
+    const PairParameters *pair = &p->pairs[channel][from];
+    return kernel(pair->alignment_bumps, pair->alignment_bump_count, p->fade, r / p->radius);
+}
+
+static double cohesion_at(const void *parameters, int channel, int from, double r) {
+    const BoidLeniaParameters *p = parameters;
+    const PairParameters *pair = &p->pairs[channel][from];
+    return kernel(pair->cohesion_bumps, pair->cohesion_bump_count, p->fade, r / p->radius);
+}
+
+const Kernel boid_lenia_kernels[] = {{"alignment", alignment_at}, {"cohesion", cohesion_at}, {0}};
+
 static void add_channel(const BoidLeniaParameters *p, Neighborhood *around, int from,
                         double force[3]) {
     const PairParameters *pair = &p->pairs[around->self.channel][from];

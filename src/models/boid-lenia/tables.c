@@ -11,19 +11,19 @@ enum { FEWEST_PIECES = 256, MOST_PIECES = 16384, SURVEY = 512 };
 /* The part of max_speed by which one piece's error may move a velocity in a step. */
 #define ERROR_BUDGET 2e-5
 
-typedef struct Kernel {
+typedef struct Bumps {
     const Bump *bumps;
     int count;
     double fade;
     double peak, curvature; /* bounds on |K| and |K''| */
-} Kernel;
+} Bumps;
 
 static double hann(double t) {
     return fabs(t) < 1 ? (1 + cos_pi(t)) / 2 : 0;
 }
 
 /* K at g = 1 - r/R. */
-static double kernel_at(const Kernel *kernel, double g) {
+static double kernel_at(const Bumps *kernel, double g) {
     double sum = 0;
     for (int k = 0; k < kernel->count; k++) {
         const Bump *bump = &kernel->bumps[k];
@@ -34,8 +34,8 @@ static double kernel_at(const Kernel *kernel, double g) {
 
 /* The narrowest bump spans ten samples, so the true peak is within 3% of the sampled one. Bumps
  * that cancel could hide more between samples, which the curvature covers. */
-static Kernel survey(const Bump *bumps, int count, double fade) {
-    Kernel kernel = {bumps, count, fade, 0, 0};
+static Bumps survey(const Bump *bumps, int count, double fade) {
+    Bumps kernel = {bumps, count, fade, 0, 0};
     double before = 0, here = 0;
     for (int k = 0; k <= SURVEY; k++) {
         const double after = kernel_at(&kernel, (double)k / SURVEY);
@@ -52,7 +52,7 @@ static Kernel survey(const Bump *bumps, int count, double fade) {
 
 /* A least-squares line, from two Gauss points: its errors have no bias to pile up over many
  * neighbors. The end pieces pass exactly through K at the radius and at distance 0. */
-static void fit(const Kernel *kernel, int piece, int resolution, float *value, float *slope) {
+static void fit(const Bumps *kernel, int piece, int resolution, float *value, float *slope) {
     const double spread = 0.28867513459481288 / resolution, center = (double)piece / resolution;
     const double low = piece == 0 ? 0 : center - spread;
     const double high = piece == resolution ? 1 : center + spread;
@@ -63,7 +63,7 @@ static void fit(const Kernel *kernel, int piece, int resolution, float *value, f
 }
 
 static PairRule plan_rule(const Common *common, const BoidLeniaParameters *p,
-                          const PairParameters *pair, Kernel kernels[2]) {
+                          const PairParameters *pair, Bumps kernels[2]) {
     kernels[0] = survey(pair->alignment_bumps, pair->alignment_bump_count, p->fade);
     kernels[1] = survey(pair->cohesion_bumps, pair->cohesion_bump_count, p->fade);
     const double gain = pair->weight * common->dt / common->max_speed;
@@ -86,7 +86,7 @@ static PairRule plan_rule(const Common *common, const BoidLeniaParameters *p,
     };
 }
 
-static bool same_bumps(const Kernel *a, const Kernel *b) {
+static bool same_bumps(const Bumps *a, const Bumps *b) {
     bool same = a->count == b->count;
     for (int k = 0; same && k < a->count; k++)
         same = a->bumps[k].at == b->bumps[k].at && a->bumps[k].width == b->bumps[k].width &&
@@ -99,7 +99,7 @@ volery_status boid_lenia_compile(const Common *common, const void *parameters, L
     const BoidLeniaParameters *p = parameters;
     const size_t channels = common->agents.channels, pairs = channels * channels;
     PairRule rules[MAX_CHANNELS * MAX_CHANNELS];
-    Kernel kernels[MAX_CHANNELS * MAX_CHANNELS][2];
+    Bumps kernels[MAX_CHANNELS * MAX_CHANNELS][2];
     size_t owner[MAX_CHANNELS * MAX_CHANNELS]; /* pairs with equal kernels share their pieces */
     uint32_t pieces = (uint32_t)(pairs * sizeof(PairRule) / sizeof(KernelPiece));
     for (size_t k = 0; k < pairs; k++) {

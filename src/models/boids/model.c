@@ -93,6 +93,20 @@ static volery_status compile(const Common *common, const void *parameters, Law *
     return VOLERY_OK;
 }
 
+/* Each rule has its full weight up to its radius. */
+#define TOP_HAT(rule)                                                                              \
+    static double rule##_at(const void *parameters, int channel, int from, double distance) {      \
+        (void)channel, (void)from;                                                                 \
+        const BoidsParameters *p = parameters;                                                     \
+        return distance < p->rule##_radius ? p->rule : 0;                                          \
+    }
+TOP_HAT(alignment)
+TOP_HAT(cohesion)
+TOP_HAT(separation)
+
+static const Kernel kernels[] = {
+    {"alignment", alignment_at}, {"cohesion", cohesion_at}, {"separation", separation_at}, {0}};
+
 const Model boids_model = {
     .name = "boids",
     .summary = "Reynolds' cohesion, alignment and separation, with a field of view",
@@ -104,4 +118,5 @@ const Model boids_model = {
     .reach = reach,
     .compile = compile,
     .reference = boids_reference,
+    .kernels = kernels,
 };

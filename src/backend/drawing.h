@@ -1,0 +1,31 @@
+/* What a back end may offer to volery/draw.h. Where `pack` or `stir` is NULL, the engine does the
+ * job on the host's copy of the agents. */
+#pragma once
+
+#include "backend/backend.h"
+#include "physics/draw.h"
+
+#include <volery/draw.h>
+
+struct volery_gl_buffer {
+    const struct Drawing *drawing;
+    int device;
+    void *resource;
+};
+
+typedef struct Drawing {
+    void (*pack)(void *instance, const Pack *pack);
+    volery_status (*stir)(void *instance, const Stir *stir, volery_error *error);
+
+    /* All or none of these. The first fills in `resource`. */
+    volery_status (*gl_register)(volery_gl_buffer *buffer, unsigned name, volery_error *error);
+    void (*gl_unregister)(volery_gl_buffer *buffer);
+    volery_status (*gl_pack)(void *instance, volery_gl_buffer *buffer, size_t bytes,
+                             volery_error *error);
+} Drawing;
+
+extern const Drawing cuda_drawing, cpu_drawing;
+
+/* For agents in host memory. Packing leaves the channels to the caller. */
+void agents_pack(const Agents *agents, int dimensions, size_t count, bool bounce, const Pack *pack);
+void agents_stir(const Agents *agents, int dimensions, size_t count, const Stir *stir);

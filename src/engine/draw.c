@@ -1,0 +1,142 @@
+/* Handing agents to a viewer, and taking its touch. */
+#include "backend/drawing.h"
+#include "engine/simulation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const Drawing *drawing_of(const volery_simulation *simulation) {
+    static const Drawing none = {0};
+    const Drawing *drawing = simulation->runner->backend->drawing;
+    return drawing ? drawing : &none;
+}
+
+static Agents agents_of(const State *state) {
+    return (Agents){{state->position[0], state->position[1], state->position[2]},
+                    {state->velocity[0], state->velocity[1], state->velocity[2]}};
+}
+
+size_t volery_pack_bytes(const volery_simulation *simulation) {
+    return simulation->state.count * (8 * (size_t)simulation->state.dimensions + 1);
+}
+
+volery_status volery_pack(volery_simulation *simulation, void *memory, size_t bytes,
+                          volery_error *error) {
+    const Runner *runner = simulation->runner;
+    const State *state = &simulation->state;
+    TRY(simulation_check(simulation, error));
+    if (!memory || (uintptr_t)memory % 4 || bytes < volery_pack_bytes(simulation))
+        return BAD_INPUT(error, "the agents need %zu bytes, aligned to 4",
+                         volery_pack_bytes(simulation));
+    const Pack pack = pack_lay_out(memory, (size_t)state->dimensions, state->count);
+    if (drawing_of(simulation)->pack) {
+        drawing_of(simulation)->pack(runner->instance, &pack);
+        return VOLERY_OK;
+    }
+    TRY(simulation_fetch(simulation, error));
+    const Agents agents = agents_of(state);
+    agents_pack(&agents, state->dimensions, state->count,
+                runner->scene->common.world.boundary == BOUNDARY_BOUNCE, &pack);
+    memcpy(pack.channel, state->channel, state->count);
+    return VOLERY_OK;
+}
+
+volery_status volery_gl_register(volery_simulation *simulation, unsigned name,
+                                 volery_gl_buffer **buffer, volery_error *error) {
+    *buffer = NULL;
+    const Drawing *drawing = drawing_of(simulation);
+    if (!drawing->gl_register)
+        return BAD_INPUT(error, "the %s back end cannot write to an OpenGL buffer",
+                         volery_backend(simulation));
+    volery_gl_buffer *made = malloc(sizeof *made);
+    if (!made)
+        return out_of_memory(error, sizeof *made);
+    *made = (volery_gl_buffer){drawing, simulation->runner->options.device};
+    const volery_status status = drawing->gl_register(made, name, error);
+    if (status == VOLERY_OK)
+        *buffer = made;
+    else
+        free(made);
+    return status;
+}
+
+void volery_gl_unregister(volery_gl_buffer *buffer) {
+    if (buffer)
+        buffer->drawing->gl_unregister(buffer);
+    free(buffer);
+}
+
+volery_status volery_gl_pack(volery_simulation *simulation, volery_gl_buffer *buffer,
+                             volery_error *error) {
+    const Runner *runner = simulation->runner;
+    TRY(simulation_check(simulation, error));
+    if (!buffer || buffer->drawing != drawing_of(simulation) ||
+        buffer->device != runner->options.device)
+        return BAD_INPUT(error, "the buffer is not registered with this simulation's device");
+    return buffer->drawing->gl_pack(runner->instance, buffer, volery_pack_bytes(simulation), error);
+}
+
+double volery_scene_reach(const volery_scene *scene) {
+    return scene->model->reach(scene->parameters);
+}
+
+const char *volery_scene_kernel(const volery_scene *scene, size_t index, uint32_t channel,
+                                uint32_t from, size_t count, double *values) {
+    const Kernel *kernel = scene->model->kernels;
+    for (; kernel && kernel->name && index > 0; index--)
+        kernel++;
+    const uint64_t channels = scene->common.agents.channels;
+    if (!kernel || !kernel->name || channel >= channels || from >= channels)
+        return NULL;
+    const double spacing = count > 1 ? volery_scene_reach(scene) / (double)(count - 1) : 0;
+    for (size_t k = 0; k < count; k++)
+        values[k] = kernel->at(scene->parameters, (int)channel, (int)from, spacing * (double)k);
+    return kernel->name;
+}
+
+static volery_status plan_stir(const Common *common, const double *center, double radius,
+                               const double *velocity, Stir *stir, volery_error *error) {
+    const World *world = &common->world;
+    if (!(radius >= SMALLEST && radius <= LARGEST))
+        return BAD_INPUT(error, "a stir's radius must be from %g to %g", SMALLEST, LARGEST);
+    double speed = 0;
+    for (int axis = 0; axis < world->dimensions; axis++) {
+        if (!(fabs(center[axis]) <= 1e18 && fabs(velocity[axis]) <= 1e18))
+            return BAD_INPUT(error, "a stir's center and velocity must be numbers within 1e18");
+        if (world->boundary == BOUNDARY_BOUNCE &&
+            (center[axis] < 0 || center[axis] > world->size[axis]))
+            return BAD_INPUT(error, "a stir's center must lie within the bouncing edges");
+        speed += velocity[axis] * velocity[axis];
+    }
+    const double held = common->max_speed / fmax(sqrt(speed), common->max_speed);
+    for (int axis = 0; axis < world->dimensions; axis++) {
+        stir->center[axis] = world_to_coordinate(world, axis, center[axis]);
+        stir->radii_per_step[axis] = (float)(world_unit(world, axis) / radius);
+        stir->velocity[axis] = (float)(velocity[axis] * held);
+    }
+    return VOLERY_OK;
+}
+
+volery_status volery_stir(volery_simulation *simulation, const double *center, double radius,
+                          const double *velocity, volery_error *error) {
+    Runner *runner = simulation->runner;
+    const Common *common = &runner->scene->common;
+    Stir stir = {0};
+    TRY(simulation_check(simulation, error));
+    TRY(plan_stir(common, center, radius, velocity, &stir, error));
+    /* A start over the speed limit sets the first step's frame, so that must be planned again. */
+    if (drawing_of(simulation)->stir && runner->top_speed <= common->max_speed) {
+        const volery_status status = drawing_of(simulation)->stir(runner->instance, &stir, error);
+        runner->is_broken = status != VOLERY_OK;
+        runner->has_moved = true;
+        simulation_forget_metrics(simulation);
+        return status;
+    }
+    TRY(simulation_fetch(simulation, error));
+    State *state = &simulation->state;
+    const Agents agents = agents_of(state);
+    agents_stir(&agents, state->dimensions, state->count, &stir);
+    /* If the restart fails, the old runner stays, and its agents must be fetched again. */
+    runner->has_moved = true;
+    return simulation_restart(simulation, runner->scene, state, error);
+}
