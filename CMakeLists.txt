@@ -3,7 +3,7 @@ project(Volery VERSION 0.1.0 LANGUAGES C)
 
 # A model is a folder of src/models, and a command a file of src/cli. The first model is the default.
 set(VOLERY_MODELS boid-lenia boids)
-set(VOLERY_COMMANDS run verify bench list show info)
+set(VOLERY_COMMANDS run view render verify bench list show info)
 
 set(VOLERY_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if there is a toolkit")
 option(VOLERY_EMULATE_CUDA "Run the CUDA back end in the test emulator; never for release" OFF)
@@ -29,8 +29,13 @@ include(cmake/Generate.cmake)
 include(cmake/Library.cmake)
 
 volery_glob(cli_sources src/cli/*.c)
-add_executable(volery ${cli_sources})
-target_link_libraries(volery PRIVATE volery_static PkgConfig::JANSSON)
+list(FILTER cli_sources EXCLUDE REGEX "/src/cli/main.c$")
+add_library(volery_cli STATIC ${cli_sources})
+target_link_libraries(volery_cli PUBLIC volery_static PkgConfig::JANSSON)
+add_executable(volery src/cli/main.c)
+target_link_libraries(volery PRIVATE volery_cli)
+
+include(cmake/Viewer.cmake)
 
 add_executable(volery-example examples/first_flock.c)
 target_link_libraries(volery-example PRIVATE volery_shared)

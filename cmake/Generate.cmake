@@ -7,6 +7,7 @@ function(volery_write name content)
 endfunction()
 
 function(volery_write_list name macro)
+  set(content "")
   foreach(item ${ARGN})
     string(MAKE_C_IDENTIFIER ${item} identifier)
     string(APPEND content "${macro}(${identifier})\n")

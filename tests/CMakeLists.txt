@@ -1,4 +1,5 @@
-# Each file of tests/c is one cmocka program. Those named emulated_* need the emulator.
+# Each file of tests/c is one cmocka program. Those named emulated_* need the emulator, and
+# those named *viewer* link the viewer.
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
@@ -10,6 +11,9 @@ target_link_libraries(test_support PUBLIC volery_static PkgConfig::CMOCKA)
 volery_glob(programs c/*.c c/*.cpp)
 foreach(path ${programs})
   get_filename_component(name ${path} NAME_WE)
+  if(name MATCHES "viewer" AND NOT VOLERY_HAS_VIEWER)
+    continue()
+  endif()
   if(VOLERY_EMULATE_CUDA OR NOT name MATCHES "^emulated_")
     add_executable(test_${name} ${path})
     target_link_libraries(test_${name} PRIVATE test_support)
@@ -18,5 +22,10 @@ foreach(path ${programs})
     endif()
     add_test(NAME ${name} COMMAND test_${name})
     set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+    if(name MATCHES "viewer")
+      target_link_libraries(test_${name} PRIVATE volery_viewer)
+      # Mesa keeps memory until the process ends.
+      set_tests_properties(${name} PROPERTIES ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
+    endif()
   endif()
 endforeach()

@@ -1,3 +1,4 @@
+#include "cli/picture.h"
 #include "cli/progress.h"
 #include "cli/recorder.h"
 #include "cli/setup.h"
@@ -42,7 +43,7 @@ static volery_status step_and_save(Arguments *arguments, volery_simulation *simu
         arguments->exit_code = EXIT_INTERRUPTED;
     }
     EACH_SETTING (out, arguments, "out")
-        TRY(volery_save(simulation, out->value, error));
+        TRY(result_save(simulation, out->value, error));
     json_t *summary = NULL;
     TRY(summary_make(simulation, progress.done, progress.stepping, &summary, error));
     if (summary_add_metrics(simulation, summary, error) != VOLERY_OK) {
@@ -54,13 +55,13 @@ static volery_status step_and_save(Arguments *arguments, volery_simulation *simu
 
 static volery_status run(Arguments *arguments, volery_error *error) {
     EACH_SETTING (out, arguments, "out")
-        TRY(volery_check_output(out->value, error));
+        TRY(result_check(out->value, error));
     TRY(recorder_check(arguments, error));
     return with_simulation(arguments, step_and_save, error);
 }
 
 static const Option options[] = {
-    {"out", "FILE", "write the result: .csv a state, .npz a checkpoint; may be repeated"}, {0}};
+    {"out", "FILE", ".csv a state, .npz a checkpoint, .png a picture; may be repeated"}, {0}};
 
 const Command run_command = {
     "run",

@@ -25,8 +25,8 @@ volery_status state_seed(State *state, const Common *common, volery_error *error
     for (uint64_t id = 0; id < common->agents.count; id++) {
         Agent agent = {.id = (double)id, .channel = NAN};
         for (uint64_t axis = 0; axis < 3; axis++)
-            agent.velocity[axis] =
-                (2 * random_unit(common->seed, id, (1ULL << 32) + axis) - 1) * common->agents.start_speed;
+            agent.velocity[axis] = (2 * random_unit(common->seed, id, (1ULL << 32) + axis) - 1) *
+                                   common->agents.start_speed;
         place(common, id, agent.position);
         TRY(state_append(state, common, &agent, error));
     }

@@ -1,0 +1,17 @@
+/* How a picture should look, and the options that say so. */
+#pragma once
+
+#include "cli/command.h"
+#include "viewer/camera.h"
+
+typedef struct Look {
+    size_t view; /* an index for view_at */
+    bool darts;
+    double agent_size, glow;
+    double trails; /* steps */
+    uint32_t probe;
+    int width, height; /* 0 unless --size was given */
+} Look;
+
+volery_status look_read(const Arguments *arguments, const Facts *facts, Look *look, Camera *camera,
+                        volery_error *error);

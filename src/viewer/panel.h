@@ -1,0 +1,13 @@
+/* The control panel, the list of keys and the notices. They know no model. */
+#pragma once
+
+#include "viewer/viewer.h"
+
+/* Between ui_begin and ui_end. */
+volery_status panel_draw(Viewer *viewer, float height, volery_error *error);
+
+/* A section of sliders: for the keys that describe the start, or for all the others. */
+void sliders_draw(Viewer *viewer, bool is_start);
+
+/* Measures when it is time to, and plots the energy and the speed. */
+volery_status plots_draw(Viewer *viewer, volery_error *error);

@@ -1,0 +1,23 @@
+/* A view is a file NAME.c of views/ that defines NAME_view, and paints a whole picture. An overlay
+ * is a file NAME.c of overlays/ that defines NAME_overlay, and adds ink to each view of the world.
+ */
+#pragma once
+
+#include "viewer/stage.h"
+
+typedef struct View {
+    const char *name, *summary;
+    int rank;          /* views are listed, and given the number keys, from the lowest */
+    Coloring coloring; /* of its agents; NO_AGENTS if it does not show the world */
+    /* Paints what lies under the agents, or is NULL. `state` is `state_bytes` that start zeroed. */
+    volery_status (*paint)(Stage *stage, void *state, volery_error *error);
+    size_t state_bytes;
+    const char *legend; /* the caption of a color wheel, or NULL for none */
+} View;
+
+typedef void Overlay(const Stage *stage);
+
+/* NULL past the last. */
+const View *view_at(size_t index);
+
+void overlays_draw(const Stage *stage);

@@ -1,0 +1,97 @@
+/* The parts of the viewer that need no GL: its pace, on a made-up clock, and its knobs. */
+#include "harness.h"
+
+#include "viewer/knobs.h"
+#include "viewer/pace.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The steps taken in 100 seconds. */
+static double play(double speed, double drawing, double step, double *longest_frame) {
+    Pace pace = {0};
+    double total = 0, now = 0, elapsed = drawing;
+    while ((now += elapsed) <= 100) {
+        const uint64_t steps = pace_steps(&pace, speed, elapsed);
+        pace_record(&pace, steps, (double)steps * step);
+        total += (double)steps;
+        elapsed = drawing + (double)steps * step;
+        *longest_frame = fmax(*longest_frame, elapsed);
+    }
+    return total;
+}
+
+static void speed_does_not_depend_on_the_frame_rate(void **state) {
+    (void)state;
+    const double frame_rates[] = {5, 30, 59.9, 144, 1000}, speeds[] = {1, 60, 500};
+    for (size_t rate = 0; rate < LENGTH(frame_rates); rate++)
+        for (size_t k = 0; k < LENGTH(speeds); k++)
+            NEAR(play(speeds[k], 1 / frame_rates[rate], 0.001, &(double){0}), 100 * speeds[k],
+                 1 + 0.01 * 100 * speeds[k]);
+}
+
+static void a_slow_machine_falls_behind_and_still_answers(void **state) {
+    (void)state;
+    double longest_frame = 0;
+    assert_true(play(100000, 0.01, 0.005, &longest_frame) > 10000);
+    assert_true(longest_frame < 0.05);
+}
+
+static const Knob *knob_named(const Knobs *knobs, const char *key) {
+    for (size_t k = 0; k < knobs->count; k++)
+        if (strcmp(knobs->items[k].key, key) == 0)
+            return &knobs->items[k];
+    return NULL;
+}
+
+static void a_key_that_every_pair_overrides_has_no_knob(void **state) {
+    (void)state;
+    Knobs knobs = {0};
+    volery_scene *scene = scene_from(
+        "{agents: {channels: 2}, pairs: {0_from_0: {alignment: 1, cohesion: 1, cohesion_decay: 2},"
+        " 1_from_1: {alignment: 1, cohesion_decay: 2}}}");
+    OK(knobs_read(&knobs, scene, false, &last_error));
+    assert_null(knob_named(&knobs, "pairs.same.alignment"));
+    assert_non_null(knob_named(&knobs, "pairs.same.alignment_decay"));
+    assert_non_null(knob_named(&knobs, "pairs.same.cohesion"));
+    assert_non_null(knob_named(&knobs, "pairs.other.alignment"));
+    assert_non_null(knob_named(&knobs, "pairs.1_from_1.alignment"));
+    free(knobs.items);
+    volery_scene_free(scene);
+}
+
+static void every_model_gets_random_rules_that_a_file_could_hold(void **state) {
+    (void)state;
+    volery_entry model;
+    for (size_t index = 0; volery_model(index, &model); index++)
+        for (uint64_t seed = 0; seed < 8; seed++) {
+            Knobs before = {0}, after = {0};
+            /* This speed limit rules out most draws of a min_speed. */
+            volery_scene *scene = scene_from("{model: %s, max_speed: 0.3}", model.name);
+            OK(knobs_read(&before, scene, false, &last_error));
+            OK(knobs_randomize(&before, scene, seed, &last_error));
+            OK(volery_scene_check(scene, &last_error));
+            OK(knobs_read(&after, scene, false, &last_error));
+            int changes = 0;
+            for (size_t k = 0; k < before.count; k++) {
+                const bool changed = before.items[k].value != after.items[k].value;
+                assert_true(before.items[k].is_rule || !changed);
+                changes += changed;
+            }
+            assert_true(changes > 0);
+            assert_false(knob_named(&before, "dt")->is_rule);
+            free(before.items);
+            free(after.items);
+            volery_scene_free(scene);
+        }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(speed_does_not_depend_on_the_frame_rate),
+        cmocka_unit_test(a_slow_machine_falls_behind_and_still_answers),
+        cmocka_unit_test(a_key_that_every_pair_overrides_has_no_knob),
+        cmocka_unit_test(every_model_gets_random_rules_that_a_file_could_hold),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
