@@ -4,7 +4,10 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 BUILD_PACKAGES=(gcc g++ libc6-dev cmake ninja-build pkgconf libyaml-dev libzip-dev libjansson-dev)
-TEST_PACKAGES=(libcmocka-dev)
+# To build the viewer, and then what it uses as it runs. ffmpeg is large, and only films need it.
+BUILD_PACKAGES+=(libglfw3-dev libglew-dev libegl-dev libimgui-dev libstb-dev libpng-dev
+    libegl-mesa0 libglx-mesa0 libgl1-mesa-dri fonts-dejavu-core)
+TEST_PACKAGES=(xvfb xdotool ffmpeg libcmocka-dev)
 
 fail() {
     echo "$*" >&2
