@@ -3,11 +3,12 @@ project(Volery VERSION 0.1.0 LANGUAGES C)
 
 # A model is a folder of src/models, and a command a file of src/cli. The first model is the default.
 set(VOLERY_MODELS boid-lenia boids)
-set(VOLERY_COMMANDS run view render verify bench list show info)
+set(VOLERY_COMMANDS run view render verify bench sweep report list show info)
 
 set(VOLERY_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if there is a toolkit")
 option(VOLERY_EMULATE_CUDA "Run the CUDA back end in the test emulator; never for release" OFF)
 option(VOLERY_TESTS "Build the tests, which need cmocka" OFF)
+option(VOLERY_COUNT_PAIRS "With the emulator: count the pair loops' work, for bench/run counts" OFF)
 option(VOLERY_WERROR "Treat warnings as errors" OFF)
 set(VOLERY_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 
@@ -21,6 +22,7 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(ZIP REQUIRED IMPORTED_TARGET libzip>=1.6)
+pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3>=3.31)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson>=2.13)
 
 include(cmake/Flags.cmake)
@@ -36,6 +38,22 @@ add_executable(volery src/cli/main.c)
 target_link_libraries(volery PRIVATE volery_cli)
 
 include(cmake/Viewer.cmake)
+
+find_package(MPI QUIET COMPONENTS C)
+if(MPI_C_FOUND)
+  add_executable(volery-mpi src/mpi/main.c)
+  target_link_libraries(volery-mpi PRIVATE volery_cli MPI::MPI_C)
+endif()
+
+if(VOLERY_EMULATE_CUDA)
+  add_executable(volery-count-pairs bench/count_pairs.c)
+  target_link_libraries(volery-count-pairs PRIVATE volery_static)
+  if(VOLERY_COUNT_PAIRS)
+    target_compile_definitions(volery_flags INTERFACE COUNT_PAIRS)
+  else()
+    set_target_properties(volery-count-pairs PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endif()
 
 add_executable(volery-example examples/first_flock.c)
 target_link_libraries(volery-example PRIVATE volery_shared)

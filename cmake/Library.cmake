@@ -1,6 +1,7 @@
 # The library, static for the project's own programs and shared for everyone else's.
 volery_glob(sources src/base/*.c src/schema/*.c src/models/*.c src/scene/*.c src/state/*.c src/analysis/*.c
-            src/backend/*.c src/cpu/*.c src/reference/*.c src/io/*.c src/engine/*.c src/cuda/*.c)
+            src/backend/*.c src/cpu/*.c src/reference/*.c src/io/*.c src/engine/*.c src/cuda/*.c
+            src/sweep/*.c)
 list(FILTER sources EXCLUDE REGEX "/src/cpu/pass.c$")
 if(VOLERY_HAS_CUDA)
   list(FILTER sources EXCLUDE REGEX "/src/cuda/absent.c$")
@@ -42,8 +43,8 @@ foreach(model ${VOLERY_MODELS})
   endif()
 endforeach()
 
-set(dependencies volery_runtime PkgConfig::YAML PkgConfig::ZIP Threads::Threads m)
-add_library(volery_host OBJECT ${sources} ${VOLERY_GENERATED}/builtin_scenes.c)
+set(dependencies volery_runtime PkgConfig::YAML PkgConfig::ZIP PkgConfig::SQLITE Threads::Threads m)
+add_library(volery_host OBJECT ${sources} ${VOLERY_GENERATED}/builtins.c)
 target_link_libraries(volery_host PRIVATE volery_flags ${dependencies})
 foreach(part volery_host ${parts})
   list(APPEND objects $<TARGET_OBJECTS:${part}>)

@@ -169,7 +169,7 @@ PHYSICS void step_group(const Step &step, Workspace<DIMENSIONS> &space, uint32_t
     const DeviceFlock &flock = step.flock;
     whole own[3];
     EACH_AXIS (axis, shape)
-        own[axis] = __ldg(&flock.sorted.position[axis][own_agent(flock, first)]);
+        own[axis] = read(&flock.sorted.position[axis][own_agent(flock, first)]);
     __syncwarp();
     if (lane_number() == 0)
         space.first = first;

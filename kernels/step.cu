@@ -79,7 +79,7 @@ __global__ void __launch_bounds__(BLOCK, 1) step_plain(const Step step) {
 }
 
 template <int DIMENSIONS, int VARIANT>
-cudaError_t launch_shape(const StepLaunch &request, cudaStream_t stream) {
+static cudaError_t launch_shape(const StepLaunch &request, cudaStream_t stream) {
     Step step = {};
     step.flock = *request.flock;
     step.sorted_key = step.flock.key[request.half];

@@ -35,7 +35,8 @@ typedef struct volery_error {
 
 typedef struct volery_scene volery_scene;
 
-/* `name` is a built-in scene, a YAML or JSON file, or a checkpoint to resume. */
+/* `name` is a built-in scene, a YAML or JSON file, a checkpoint to resume, or a sweep's trial such
+ * as "results.db:17". */
 VOLERY_API volery_status volery_scene_open(const char *name, volery_scene **scene,
                                            volery_error *error);
 VOLERY_API volery_status volery_scene_parse(const char *yaml, volery_scene **scene,

@@ -1,6 +1,7 @@
 /* What the engine asks of a back end. A back end knows no model by name. */
 #pragma once
 
+#include "backend/trial.h"
 #include "base/memory.h"
 #include "physics/sums.h"
 #include "scene/scene.h"
@@ -40,6 +41,9 @@ typedef struct Backend {
                          Histograms *histograms, volery_error *error);
 
     const struct Drawing *drawing; /* may be NULL; see backend/drawing.h */
+    /* Runs trials of one model together. NULL where they run one at a time. */
+    volery_status (*run_trials)(const volery_options *options, Trial *const *trials, uint32_t count,
+                                Heartbeat heartbeat, volery_error *error);
 } Backend;
 
 extern const Backend cuda_backend, cpu_backend, reference_backend;

@@ -1,5 +1,7 @@
 #include "cli/command.h"
 
+#include <volery/sweep.h>
+
 typedef bool Lister(size_t index, volery_entry *entry);
 
 static json_t *as_json(Lister *lister) {
@@ -23,17 +25,18 @@ static void print(const char *title, Lister *lister) {
 
 static volery_status run(Arguments *arguments, volery_error *error) {
     if (argument(arguments, "json"))
-        return print_json(json_pack("{so so}", "scenes", as_json(volery_builtin_scene), "models",
-                                    as_json(volery_model)),
+        return print_json(json_pack("{so so so}", "scenes", as_json(volery_builtin_scene), "models",
+                                    as_json(volery_model), "spaces", as_json(volery_builtin_space)),
                           error);
     print("scenes:", volery_builtin_scene);
     print("\nmodels:", volery_model);
+    print("\nspaces, for sweep:", volery_builtin_space);
     return VOLERY_OK;
 }
 
 const Command list_command = {"list",
                               NULL,
-                              "the built-in scenes and the models",
-                              "Lists the built-in scenes and the models.",
+                              "the built-in scenes, models and spaces",
+                              "Lists the built-in scenes, models and spaces.",
                               (const Option *const[]){json_option, NULL},
                               run};

@@ -5,19 +5,12 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 #define BATCH_SECONDS 0.05
 
 static atomic_int interrupts;
 static _Atomic double first_interrupt;
-
-double clock_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 /* timeout(1) and some shells deliver one interrupt twice, so an echo within a second is ignored. */
 static void on_interrupt(int number) {

@@ -1,14 +1,13 @@
 /* Long work: a progress bar on a terminal, and a clean stop on Ctrl-C. */
 #pragma once
 
+#include "base/clock.h"
 #include "base/error.h"
 
 /* From now on, the first SIGINT or SIGTERM only sets `interrupted`. A second one ends the process.
  */
 void catch_interrupts(void);
 bool interrupted(void);
-
-double clock_seconds(void);
 
 typedef struct Progress {
     const char *unit;

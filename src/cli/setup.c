@@ -1,5 +1,7 @@
 #include "cli/setup.h"
 
+#include "scene/scene.h"
+
 #include <string.h>
 
 const Option scene_options[] = {
@@ -23,14 +25,8 @@ static volery_status apply(const Setting *setting, volery_scene *scene, volery_e
         return volery_scene_set(scene, setting->name, setting->value, error);
     if (strcmp(setting->name, "state") == 0)
         return volery_scene_start_from(scene, setting->value, error);
-    if (strcmp(setting->name, "set") != 0)
-        return VOLERY_OK;
-    const char *equals = strchr(setting->value, '=');
-    if (!equals)
-        return BAD_INPUT(error, "expected KEY=VALUE, as in agents.count=5000");
-    char key[512];
-    snprintf(key, sizeof key, "%.*s", (int)(equals - setting->value), setting->value);
-    return volery_scene_set(scene, key, equals + 1, error);
+    return strcmp(setting->name, "set") == 0 ? scene_assign(scene, setting->value, error)
+                                             : VOLERY_OK;
 }
 
 static volery_status apply_all(const Arguments *arguments, volery_scene *scene,

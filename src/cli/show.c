@@ -1,29 +1,8 @@
 #include "cli/setup.h"
+#include "scene/scene.h"
 #include "schema/yaml.h"
 
-#include "base/number.h"
-
 #include <stdlib.h>
-#include <string.h>
-
-/* A scene's scalars are numbers and plain words, so JSON needs only quotes round the words.
- * Printing the numbers as they stand keeps all 64 bits of a seed, which jansson's integers would
- * not. */
-static void print_node(const Node *node) {
-    double number = 0;
-    if (node->kind == NODE_SCALAR) {
-        printf(number_parse(node->text, &number) ? "%s" : "\"%s\"", node->text);
-        return;
-    }
-    putchar(node->kind == NODE_MAP ? '{' : '[');
-    for (const Node *child = node->first; child; child = child->next) {
-        if (node->kind == NODE_MAP)
-            printf("\"%s\": ", child->key);
-        print_node(child);
-        fputs(child->next ? ", " : "", stdout);
-    }
-    putchar(node->kind == NODE_MAP ? '}' : ']');
-}
 
 static void explain(const volery_parameter *parameter, void *context) {
     (void)context;
@@ -40,18 +19,13 @@ static volery_status show(const Arguments *arguments, const volery_scene *scene,
                           volery_error *error) {
     if (argument(arguments, "explain") && !argument(arguments, "json"))
         return volery_scene_visit(scene, explain, NULL, error);
+    const bool as_json = argument(arguments, "json") != NULL;
     char *text = NULL;
-    Node *tree = NULL;
-    TRY(volery_scene_get(scene, "", &text, error));
-    const volery_status status =
-        argument(arguments, "json") ? yaml_read(text, strlen(text), NULL, &tree, error) : VOLERY_OK;
-    if (tree)
-        print_node(tree);
-    if (status == VOLERY_OK)
-        fputs(tree ? "\n" : text, stdout);
-    node_free(tree);
+    TRY(as_json ? json_write(scene->filled, &text, error)
+                : volery_scene_get(scene, "", &text, error));
+    printf("%s%s", text, as_json ? "\n" : "");
     free(text);
-    return status;
+    return VOLERY_OK;
 }
 
 static volery_status run(Arguments *arguments, volery_error *error) {

@@ -9,6 +9,10 @@
 /* A part should sort within the level 2 cache. A task is the unit that threads share out. */
 enum { LARGEST_PART = 4096, LARGEST_TASK = 512, TASKS_PER_THREAD = 16 };
 
+#ifdef COUNT_PAIRS
+uint64_t cpu_lane_slots; /* true only with one thread */
+#endif
+
 typedef struct Cpu {
     Flock flock; /* first, for cpu/drawing.c */
     Job job;

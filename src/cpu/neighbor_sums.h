@@ -114,6 +114,7 @@ PHYSICS void begin_candidates(Shape shape, const Constants *constants, const Obs
         offset[axis] = load_repeated(tile->position[axis] + first, SPLIT) - own[axis];
         signal[axis] = load_repeated(tile->signal[axis] + first, SPLIT);
     }
+    NOTE_PAIR();
     begin_pair(shape, constants, observer, offset, signal, pair, sums);
 }
 

@@ -4,6 +4,11 @@
 
 #include MODEL_PHYSICS
 
+#ifdef COUNT_PAIRS
+extern uint64_t cpu_lane_slots;
+#define NOTE_PAIR() (cpu_lane_slots += LANES)
+#endif
+
 #include "cpu/neighbor_sums.h"
 #include "physics/moments.h"
 #include "physics/motion.h"

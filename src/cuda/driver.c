@@ -245,5 +245,6 @@ const Backend cuda_backend = {
     .download = download,
     .weigh = weigh,
     .sum = sum,
+    .run_trials = cuda_run_trials,
     .drawing = &cuda_drawing,
 };

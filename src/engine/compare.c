@@ -17,7 +17,7 @@ typedef struct Finding {
     Verdict verdict;
 } Finding;
 
-typedef struct Trial {
+typedef struct Check {
     const volery_scene *scene;
     const State *before, *after;
     size_t count;
@@ -25,19 +25,19 @@ typedef struct Trial {
     double tolerance;
     Scratch *scratch;
     Finding *findings;
-} Trial;
+} Check;
 
 static double length_or_infinity(double square) {
     return isnan(square) ? INFINITY : sqrt(square);
 }
 
-static Finding measure(const Trial *trial, uint32_t slot, const Outcome *expected) {
-    const Common *common = &trial->scene->common;
+static Finding measure(const Check *check, uint32_t slot, const Outcome *expected) {
+    const Common *common = &check->scene->common;
     const World *world = &common->world;
     double velocity = 0, move = 0;
     for (int axis = 0; axis < world->dimensions; axis++) {
-        const double dv = trial->after->velocity[axis][slot] - expected->velocity[axis];
-        double dx = world_to_length(world, axis, trial->after->position[axis][slot]) -
+        const double dv = check->after->velocity[axis][slot] - expected->velocity[axis];
+        double dx = world_to_length(world, axis, check->after->position[axis][slot]) -
                     expected->position[axis];
         if (world->boundary == BOUNDARY_WRAP)
             dx = remainder(dx, world->size[axis]);
@@ -50,24 +50,24 @@ static Finding measure(const Trial *trial, uint32_t slot, const Outcome *expecte
                      length_or_infinity(move) / (common->max_speed * common->dt), slot, PLAIN};
 }
 
-static bool agrees(const Trial *trial, const Finding *finding) {
-    return finding->velocity <= trial->tolerance && finding->move <= trial->tolerance;
+static bool agrees(const Check *check, const Finding *finding) {
+    return finding->velocity <= check->tolerance && finding->move <= check->tolerance;
 }
 
 static void check_agent(void *context, uint32_t task, int worker) {
-    const Trial *trial = context;
+    const Check *check = context;
     /* One agent from each of `count` equal runs of ids. */
-    const uint64_t first = task * trial->before->count / trial->count;
-    const uint64_t run = (task + 1) * trial->before->count / trial->count - first;
-    const uint32_t slot = (uint32_t)(first + scramble(scramble(trial->salt) ^ task) % run);
+    const uint64_t first = task * check->before->count / check->count;
+    const uint64_t run = (task + 1) * check->before->count / check->count - first;
+    const uint32_t slot = (uint32_t)(first + scramble(scramble(check->salt) ^ task) % run);
 
-    Scratch *scratch = &trial->scratch[worker];
-    if (!reference_look(trial->scene, trial->before, slot, scratch))
+    Scratch *scratch = &check->scratch[worker];
+    if (!reference_look(check->scene, check->before, slot, scratch))
         return;
-    const Outcome expected = reference_step(trial->scene, scratch, 0);
-    Finding *finding = &trial->findings[task];
-    *finding = measure(trial, slot, &expected);
-    if (agrees(trial, finding) || isinf(finding->velocity))
+    const Outcome expected = reference_step(check->scene, scratch, 0);
+    Finding *finding = &check->findings[task];
+    *finding = measure(check, slot, &expected);
+    if (agrees(check, finding) || isinf(finding->velocity))
         return;
 
     /* Reversing one call can raise others, so the number of calls is learned along the way. */
@@ -75,9 +75,9 @@ static void check_agent(void *context, uint32_t task, int worker) {
     bool ill_conditioned = expected.cutoffs.ill_conditioned;
     for (uint32_t flips = 1; flips < 1U << (calls < MAX_CLOSE_CALLS ? calls : MAX_CLOSE_CALLS);
          flips++) {
-        const Outcome other = reference_step(trial->scene, scratch, flips);
-        const Finding alternative = measure(trial, slot, &other);
-        if (agrees(trial, &alternative)) {
+        const Outcome other = reference_step(check->scene, scratch, flips);
+        const Finding alternative = measure(check, slot, &other);
+        if (agrees(check, &alternative)) {
             *finding = alternative;
             finding->verdict = ON_CUTOFF;
             return;
@@ -89,27 +89,27 @@ static void check_agent(void *context, uint32_t task, int worker) {
         finding->verdict = UNDECIDED;
 }
 
-static volery_status summarize(const Trial *trial, volery_comparison *result, volery_error *error) {
+static volery_status summarize(const Check *check, volery_comparison *result, volery_error *error) {
     double squares = 0;
-    for (const Finding *finding = trial->findings; finding < trial->findings + trial->count;
+    for (const Finding *finding = check->findings; finding < check->findings + check->count;
          finding++) {
         if (finding->verdict == STARVED)
-            return out_of_memory(error, trial->before->count * sizeof(Body));
+            return out_of_memory(error, check->before->count * sizeof(Body));
         result->on_cutoff += finding->verdict == ON_CUTOFF;
         result->undecided += finding->verdict == UNDECIDED;
         if (finding->verdict == UNDECIDED)
             continue;
         if (result->checked++ == 0 || finding->velocity > result->max_error) {
             result->max_error = finding->velocity;
-            result->worst_id = trial->before->id[finding->slot];
+            result->worst_id = check->before->id[finding->slot];
         }
         result->move_error = fmax(result->move_error, finding->move);
         squares += finding->velocity * finding->velocity;
     }
     result->rms_error = result->checked ? sqrt(squares / (double)result->checked) : 0;
     /* A comparison that checked nothing has shown nothing. */
-    result->passed = result->checked > 0 && result->max_error <= trial->tolerance &&
-                     result->move_error <= trial->tolerance;
+    result->passed = result->checked > 0 && result->max_error <= check->tolerance &&
+                     result->move_error <= check->tolerance;
     return VOLERY_OK;
 }
 
@@ -117,7 +117,7 @@ volery_status compare_step(const volery_scene *scene, const State *before, const
                            size_t sample, uint64_t salt, double tolerance, int threads,
                            volery_comparison *result, volery_error *error) {
     const size_t count = sample && sample < before->count ? sample : before->count;
-    Trial trial = {scene,
+    Check check = {scene,
                    before,
                    after,
                    count,
@@ -126,17 +126,17 @@ volery_status compare_step(const volery_scene *scene, const State *before, const
                    calloc((size_t)threads, sizeof(Scratch)),
                    calloc(count, sizeof(Finding))};
     Pool *pool = NULL;
-    volery_status status = trial.scratch && trial.findings
+    volery_status status = check.scratch && check.findings
                                ? pool_create(threads, &pool, error)
                                : out_of_memory(error, count * sizeof(Finding));
     if (status == VOLERY_OK) {
-        pool_run(pool, (uint32_t)count, check_agent, &trial);
-        status = summarize(&trial, result, error);
+        pool_run(pool, (uint32_t)count, check_agent, &check);
+        status = summarize(&check, result, error);
     }
     pool_destroy(pool);
-    for (int thread = 0; trial.scratch && thread < threads; thread++)
-        free(trial.scratch[thread].bodies);
-    free(trial.scratch);
-    free(trial.findings);
+    for (int thread = 0; check.scratch && thread < threads; thread++)
+        free(check.scratch[thread].bodies);
+    free(check.scratch);
+    free(check.findings);
     return status;
 }

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "io/checkpoint.h"
 #include "io/csv.h"
+#include "io/database.h"
 #include "io/output.h"
 #include "schema/yaml.h"
 
@@ -24,7 +25,7 @@ static volery_status open_checkpoint(const char *path, volery_scene **scene, vol
 volery_status volery_scene_open(const char *name, volery_scene **scene, volery_error *error) {
     *scene = NULL;
     Nearest nearest = {.word = name};
-    for (const BuiltinScene *builtin = builtin_scenes; builtin->name; builtin++) {
+    for (const Builtin *builtin = builtin_scenes; builtin->name; builtin++) {
         if (strcmp(name, builtin->name) == 0)
             return scene_from_text(builtin->text, strlen(builtin->text), name, scene, error);
         nearest_consider(&nearest, builtin->name);
@@ -34,6 +35,8 @@ volery_status volery_scene_open(const char *name, volery_scene **scene, volery_e
                          "'%s' is neither a file nor a built-in scene; the nearest built-in "
                          "scene is '%s'",
                          name, nearest.best);
+    if (names_a_trial(name) || has_extension(name, ".db"))
+        return database_read_scene(name, scene, error);
     if (has_extension(name, ".npz"))
         return open_checkpoint(name, scene, error);
     if (has_extension(name, ".csv"))

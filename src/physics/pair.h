@@ -5,6 +5,12 @@
 
 #include <string.h>
 
+/* For bench/counts.py. The emulator and the CPU's pass define it when the build asks them to count.
+ */
+#ifndef NOTE_PAIR
+#define NOTE_PAIR() (void)0
+#endif
+
 #define EACH_SUM(sum, shape)                                                                       \
     UNROLL                                                                                         \
     for (int sum = 0; sum < MAX_SUMS; sum++)                                                       \
@@ -12,6 +18,7 @@
 
 PHYSICS void add_pair(Shape shape, const Constants *constants, const Observer *observer,
                       const whole offset[3], const whole signal[3], whole sums[]) {
+    NOTE_PAIR();
     Pair pair;
     memset(&pair, 0, sizeof pair);
     begin_pair(shape, constants, observer, offset, signal, &pair, sums);

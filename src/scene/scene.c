@@ -154,13 +154,17 @@ volery_status volery_scene_visit(const volery_scene *scene, ParameterVisitor *vi
     return parameters_visit(scene->model->parameters, scene->filled, "", visit, context, error);
 }
 
-bool volery_builtin_scene(size_t index, volery_entry *entry) {
-    for (const BuiltinScene *scene = builtin_scenes; scene->name; scene++)
+bool builtin_entry(const Builtin *list, size_t index, volery_entry *entry) {
+    for (; list->name; list++)
         if (index-- == 0) {
-            *entry = (volery_entry){scene->name, scene->summary};
+            *entry = (volery_entry){list->name, list->summary};
             return true;
         }
     return false;
+}
+
+bool volery_builtin_scene(size_t index, volery_entry *entry) {
+    return builtin_entry(builtin_scenes, index, entry);
 }
 
 bool volery_model(size_t index, volery_entry *entry) {

@@ -23,9 +23,19 @@ volery_status scene_from_tree(Node *given, volery_scene **scene, volery_error *e
 volery_status scene_from_text(const char *text, size_t length, const char *source,
                               volery_scene **scene, volery_error *error);
 
-typedef struct BuiltinScene {
+/* `set` maps dotted keys to values. These apply them all: to a copy, or to the scene itself. */
+volery_status scene_derive(const volery_scene *scene, const Node *set, volery_scene **derived,
+                           volery_error *error);
+volery_status scene_set_all(volery_scene *scene, const Node *set, volery_error *error);
+
+/* Applies "KEY=VALUE". */
+volery_status scene_assign(volery_scene *scene, const char *assignment, volery_error *error);
+
+typedef struct Builtin {
     const char *name, *summary, *text;
-} BuiltinScene;
+} Builtin;
 
 /* Made from scenes/ by the build. It ends with an entry that has no name. */
-extern const BuiltinScene builtin_scenes[];
+extern const Builtin builtin_scenes[];
+
+bool builtin_entry(const Builtin *list, size_t index, volery_entry *entry);

@@ -1,8 +1,9 @@
-/* Changing one key of a scene. */
+/* Changing keys of a scene. */
 #include "scene/scene.h"
 
 #include "schema/yaml.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* What `name` holds under `filled`. An override such as 0_from_1 inherits from same or other. */
@@ -25,7 +26,7 @@ static volery_status put(Node *parent, const Node *filled, const Node *inherited
                          parent->key, node_count(parent), name);
     const Node *current = current_value(filled, inherited, name);
     if (!rest || !child) {
-        const Node empty = {.kind = NODE_MAP};
+        const Node empty = {.kind = NODE_MAP, .source = value->source, .line = value->line};
         const Node *source = !rest                                  ? value
                              : current && current->kind != NODE_MAP ? current
                                                                     : &empty;
@@ -44,27 +45,24 @@ static volery_status put(Node *parent, const Node *filled, const Node *inherited
     return put(child, current, inherited, rest, value, error);
 }
 
-volery_status volery_scene_set(volery_scene *scene, const char *key, const char *value,
-                               volery_error *error) {
-    if (!*key || strlen(key) >= KEY_SIZE)
-        return BAD_INPUT(error, "a key must have from 1 to %d characters", KEY_SIZE - 1);
-    Node *parsed = NULL;
-    volery_status status = yaml_read(value, strlen(value), NULL, &parsed, error);
-    if (status != VOLERY_OK) {
-        error_prefix(error, "the value of %s", key);
-        return status;
-    }
+volery_status scene_derive(const volery_scene *scene, const Node *set, volery_scene **derived,
+                           volery_error *error) {
+    *derived = NULL;
     Node *given = node_clone(scene->given, "");
-    status = given ? put(given, scene->filled, NULL, key, parsed, error)
-                   : out_of_memory(error, sizeof(Node));
-    node_free(parsed);
-    if (status != VOLERY_OK) {
-        node_free(given);
-        return status;
+    for (const Node *entry = set->first; given && entry; entry = entry->next) {
+        const volery_status status = put(given, scene->filled, NULL, entry->key, entry, error);
+        if (status != VOLERY_OK) {
+            node_locate(entry, error);
+            node_free(given);
+            return status;
+        }
     }
+    return scene_from_tree(given, derived, error);
+}
 
+volery_status scene_set_all(volery_scene *scene, const Node *set, volery_error *error) {
     volery_scene *changed = NULL;
-    TRY(scene_from_tree(given, &changed, error));
+    TRY(scene_derive(scene, set, &changed, error));
     volery_scene before = *scene;
     *scene = *changed;
     scene->start_path = before.start_path;
@@ -73,4 +71,29 @@ volery_status volery_scene_set(volery_scene *scene, const char *key, const char 
     *changed = before;
     volery_scene_free(changed);
     return VOLERY_OK;
+}
+
+volery_status volery_scene_set(volery_scene *scene, const char *key, const char *value,
+                               volery_error *error) {
+    if (!*key || strlen(key) >= KEY_SIZE)
+        return BAD_INPUT(error, "a key must have from 1 to %d characters", KEY_SIZE - 1);
+    Node set = {.kind = NODE_MAP};
+    volery_status status = yaml_read(value, strlen(value), NULL, &set.first, error);
+    if (status != VOLERY_OK) {
+        error_prefix(error, "the value of %s", key);
+        return status;
+    }
+    set.first->key = key;
+    status = scene_set_all(scene, &set, error);
+    node_free(set.first);
+    return status;
+}
+
+volery_status scene_assign(volery_scene *scene, const char *assignment, volery_error *error) {
+    const char *equals = strchr(assignment, '=');
+    if (!equals)
+        return BAD_INPUT(error, "expected KEY=VALUE, as in agents.count=5000");
+    char key[KEY_SIZE + 1];
+    snprintf(key, sizeof key, "%.*s", (int)(equals - assignment), assignment);
+    return volery_scene_set(scene, key, equals + 1, error);
 }

@@ -43,6 +43,11 @@ volery_status parameters_fill(const Parameter *const *tables, const Node *given,
 /* Copies a filled tree into the struct that `table` describes. */
 void parameters_decode(const Parameter *table, const Node *filled, void *target);
 
+/* Fills and decodes the part of a map that `table` describes. `keys`, which end with NULL, are all
+ * that the map may have. */
+volery_status parameters_read_some(const Parameter *table, const char *const *keys,
+                                   const Node *given, void *target, volery_error *error);
+
 typedef void ParameterVisitor(const volery_parameter *parameter, void *context);
 volery_status parameters_visit(const Parameter *table, const Node *filled, const char *key,
                                ParameterVisitor *visit, void *context, volery_error *error);

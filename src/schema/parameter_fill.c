@@ -29,7 +29,7 @@ bool pair_key_parse(const char *key, int *channel, int *from) {
 
 static volery_status mismatch(Entry entry, const char *expected) {
     const Node *given = entry.given;
-    const char *subject = *entry.key ? entry.key : "a scene";
+    const char *subject = *entry.key ? entry.key : "the document";
     if (given->kind == NODE_SCALAR && *given->text)
         return BAD_NODE(entry.error, given, "%s must be %s, not '%s'", subject, expected,
                         given->text);
@@ -112,18 +112,27 @@ static volery_status unknown_key(Entry entry, const Node *child, const char *nea
                     suggestion);
 }
 
+static bool is_known(const Parameter *const *tables, const char *key) {
+    for (; *tables; tables++)
+        for (const Parameter *member = *tables; member->name; member++)
+            if (strcmp(member->name, key) == 0)
+                return true;
+    return false;
+}
+
 static volery_status check_keys(const Parameter *const *tables, Entry entry) {
     if (!entry.given)
         return VOLERY_OK;
     if (entry.given->kind != NODE_MAP)
         return mismatch(entry, "a map of keys and values");
     for (const Node *child = entry.given->first; child; child = child->next) {
+        if (is_known(tables, child->key))
+            continue;
         Nearest nearest = {.word = child->key};
         for (const Parameter *const *table = tables; *table; table++)
             for (const Parameter *member = *table; member->name; member++)
                 nearest_consider(&nearest, member->name);
-        if (!nearest.best || strcmp(nearest.best, child->key) != 0)
-            return unknown_key(entry, child, nearest.best ? nearest.best : "");
+        return unknown_key(entry, child, nearest.best ? nearest.best : "");
     }
     return VOLERY_OK;
 }
@@ -214,5 +223,21 @@ volery_status parameters_fill(const Parameter *const *tables, const Node *given,
         *filled = entry.parent;
     else
         node_free(entry.parent);
+    return status;
+}
+
+volery_status parameters_read_some(const Parameter *table, const char *const *keys,
+                                   const Node *given, void *target, volery_error *error) {
+    Parameter known[16] = {{0}};
+    for (size_t k = 0; keys[k] && k + 1 < COUNT_OF(known); k++)
+        known[k].name = keys[k];
+    Entry entry = {given, NULL, given->key, NULL, error};
+    TRY(check_keys((const Parameter *[]){known, NULL}, entry));
+    entry.parent = node_new(given);
+    const volery_status status =
+        entry.parent ? fill_members(table, entry, true) : out_of_memory(error, sizeof(Node));
+    if (status == VOLERY_OK)
+        parameters_decode(table, entry.parent, target);
+    node_free(entry.parent);
     return status;
 }

@@ -1,6 +1,7 @@
 /* YAML and JSON text to and from a tree. */
 #pragma once
 
+#include "base/text.h"
 #include "schema/node.h"
 
 enum {
@@ -15,5 +16,7 @@ volery_status yaml_read(const char *text, size_t length, const char *source, Nod
                         volery_error *error);
 volery_status yaml_read_file(const char *path, Node **root, volery_error *error);
 
-/* Writes a tree whose scalars are numbers and plain words. */
+/* These write a tree whose scalars are numbers and plain words. */
 volery_status yaml_write(const Node *node, bool one_line, char **text, volery_error *error);
+volery_status json_write(const Node *node, char **text, volery_error *error);
+void yaml_add_inline(Text *text, const Node *node, bool as_json);

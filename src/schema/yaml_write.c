@@ -1,18 +1,20 @@
 #include "schema/yaml.h"
 
-#include "base/text.h"
+#include "base/number.h"
 
-static void write_inline(Text *text, const Node *node) {
+/* Numbers stand as they are, which keeps all 64 bits of a seed. */
+void yaml_add_inline(Text *text, const Node *node, bool as_json) {
+    double number = 0;
     if (node->kind == NODE_SCALAR) {
-        text_add(text, "%s", node->text);
+        text_add(text, as_json && !number_parse(node->text, &number) ? "\"%s\"" : "%s", node->text);
         return;
     }
     const bool is_map = node->kind == NODE_MAP;
     text_add(text, is_map ? "{" : "[");
     for (const Node *child = node->first; child; child = child->next) {
         if (is_map)
-            text_add(text, "%s: ", child->key);
-        write_inline(text, child);
+            text_add(text, as_json ? "\"%s\": " : "%s: ", child->key);
+        yaml_add_inline(text, child, as_json);
         if (child->next)
             text_add(text, ", ");
     }
@@ -32,7 +34,7 @@ static void write_block(Text *text, const Node *node, int indent) {
             continue;
         }
         text_add(text, "%*s%s%s ", indent, "", child->key, node->kind == NODE_MAP ? ":" : "-");
-        write_inline(text, child);
+        yaml_add_inline(text, child, false);
         text_add(text, "\n");
     }
 }
@@ -42,6 +44,12 @@ volery_status yaml_write(const Node *node, bool one_line, char **text, volery_er
     if (!one_line && is_block(node))
         write_block(&written, node, 0);
     else
-        write_inline(&written, node);
+        yaml_add_inline(&written, node, false);
+    return text_finish(&written, text, error);
+}
+
+volery_status json_write(const Node *node, char **text, volery_error *error) {
+    Text written = {0};
+    yaml_add_inline(&written, node, true);
     return text_finish(&written, text, error);
 }

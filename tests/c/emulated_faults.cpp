@@ -25,6 +25,7 @@ enum Plant {
     READ_PAST_TILE,
     WRITE_PAST_BUFFER,
     MISALIGNED_VECTOR,
+    STALE_READ_ONLY_CACHE,
     UNSET_MEMORY,
     HOST_READS_DEVICE,
     KERNEL_GETS_HOST_MEMORY,
@@ -49,6 +50,8 @@ __global__ void reverse(uint32_t *out, Plant plant) {
     if (plant != MISSING_WARP_BARRIER)
         __syncwarp();
     out[self + (plant == WRITE_PAST_BUFFER)] += tile[self ^ 1];
+    for (int turn = 0; plant == STALE_READ_ONLY_CACHE && turn < 2; turn++)
+        out[self] = __ldg(&out[self]) + 1;
     if (plant == MISALIGNED_VECTOR)
         out[0] = reinterpret_cast<const uint4 *>(out + 1)->x;
 }
@@ -106,6 +109,7 @@ void each_planted_fault_is_caught(void **) {
         {READ_PAST_TILE, "past the end of its shared memory"},
         {WRITE_PAST_BUFFER, "outside device memory"},
         {MISALIGNED_VECTOR, "trapped"},
+        {STALE_READ_ONLY_CACHE, "reads through __ldg"},
         {UNSET_MEMORY, "wrong answer"},
         {HOST_READS_DEVICE, "the host touched device memory"},
         {KERNEL_GETS_HOST_MEMORY, "handed host memory"},

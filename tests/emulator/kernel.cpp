@@ -20,6 +20,7 @@ constexpr size_t MAX_SHARED = 48 << 10;
 struct Warp {
     uint32_t arrived = 0, round = 0;
     int place = 0;
+    uint32_t most_pairs = 0; /* of any lane, since the warp last met */
     uint32_t values[2][WARP + 1] = {};
 };
 
@@ -28,8 +29,15 @@ struct Block {
     std::vector<unsigned> ready;
     unsigned finished = 0, at_barrier = 0;
     int barrier_place = 0;
+    uint32_t pairs[MAX_THREADS] = {};
     Warp warps[MAX_THREADS / WARP];
 };
+
+/* What __ldg has seen lately in this launch. A GPU would go on serving these values. */
+struct Remembered {
+    const void *address;
+    uint32_t word;
+} read_only_cache[4096];
 
 Fiber host, fibers[MAX_THREADS];
 Block block;
@@ -59,6 +67,7 @@ void serve() {
     for (;;) {
         (*block.kernel)();
         block.finished++;
+        block.pairs[threadIdx.x] = 0;
         run_another(fibers[threadIdx.x]);
     }
 }
@@ -66,6 +75,8 @@ void serve() {
 void run_block(const std::function<void()> &kernel) {
     block.kernel = &kernel;
     block.finished = 0;
+    for (Warp &warp : block.warps)
+        warp.most_pairs = 0;
     block.ready.resize(blockDim.x);
     std::iota(block.ready.begin(), block.ready.end(), 0U);
     fill_with_garbage(shared, static_cast<size_t>(shared_end - shared));
@@ -82,6 +93,7 @@ void run_grid(const cudaLaunchConfig_t &config, const std::function<void()> &ker
     gridDim = config.gridDim;
     blockDim = config.blockDim;
     threadIdx = blockIdx = dim3(0, 0, 0);
+    memset(read_only_cache, 0, sizeof read_only_cache);
     counts.last_blocks = gridDim.x;
     for (unsigned thread = 0; thread < blockDim.x; thread++)
         if (!fibers[thread].started())
@@ -122,10 +134,11 @@ const uint32_t *meet(uint32_t lanes, uint32_t value, int place) {
     uint32_t *values = warp.values[warp.round % 2];
     values[lane] = value;
     values[WARP] = (warp.arrived ? values[WARP] : 0) | (value & 1) << lane;
+    block.pairs[self] = 0;
     warp.place = place;
     warp.arrived |= 1U << lane;
     if (warp.arrived == lanes) {
-        warp.arrived = 0;
+        warp.arrived = warp.most_pairs = 0;
         warp.round++;
         for (unsigned other = 0; other < WARP; other++)
             block.ready.push_back(self - lane + other);
@@ -145,6 +158,27 @@ void meet_block(int place) {
             block.ready.push_back(thread);
     }
     run_another(fibers[threadIdx.x]);
+}
+
+/* A warp takes as many turns as its busiest lane. */
+void note_pair() {
+    Warp &warp = block.warps[threadIdx.x / WARP];
+    if (++block.pairs[threadIdx.x] > warp.most_pairs) {
+        warp.most_pairs++;
+        counts.lane_slots += WARP;
+    }
+}
+
+void read_only(const void *address, size_t bytes) {
+    counts.bytes_read += bytes;
+    Remembered now = {address, 0};
+    if (bytes >= sizeof now.word)
+        memcpy(&now.word, address, sizeof now.word);
+    Remembered &before =
+        read_only_cache[reinterpret_cast<uintptr_t>(address) / 4 % std::size(read_only_cache)];
+    if (before.address == address && before.word != now.word)
+        fault("a kernel wrote memory that it also reads through __ldg");
+    before = now;
 }
 
 bool is_beyond_shared_memory(const void *address) {

@@ -55,6 +55,11 @@ extern EmulatorCounts counts;
 cudaError_t enter();
 cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
 void require_device_memory(const void *pointer, size_t bytes);
+void read_only(const void *address, size_t bytes);
+void note_pair();
+#ifdef COUNT_PAIRS
+#define NOTE_PAIR emulator::note_pair
+#endif
 void refuse_host_pointers(const void *argument, size_t bytes);
 cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> thread);
 
@@ -100,6 +105,7 @@ inline void __syncwarp(uint32_t lanes = ~0U, int place = __builtin_LINE()) {
 }
 
 inline uint32_t __ballot_sync(uint32_t lanes, bool vote, int place = __builtin_LINE()) {
+    emulator::counts.ballots += threadIdx.x % 32 == 0;
     return emulator::meet(lanes, vote, place)[32];
 }
 
@@ -129,7 +135,7 @@ template <typename T> T atomicAdd(T *address, T value) {
 }
 
 template <typename T> T __ldg(const T *address) {
-    emulator::counts.bytes_read += sizeof(T);
+    emulator::read_only(address, sizeof(T));
     return *address;
 }
 

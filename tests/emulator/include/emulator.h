@@ -18,6 +18,8 @@ typedef struct EmulatorCounts {
     uint64_t bytes_read;  /* by kernels, through __ldg */
     uint64_t last_blocks; /* in the last launch */
     uint64_t sorted_bits; /* by the last sort */
+    uint64_t ballots;     /* by whole warps */
+    uint64_t lane_slots;  /* in pair loops, idle lanes included; only with VOLERY_COUNT_PAIRS */
 } EmulatorCounts;
 
 EmulatorCounts emulator_counts(void);

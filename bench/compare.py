@@ -1,0 +1,140 @@
+"""Volery against the faster peer: in turn, from the same state, with the same threads."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from common import (
+    ROOT,
+    THREADS,
+    WORKLOADS,
+    Targets,
+    print_header,
+    print_machine,
+    print_row,
+    step_seconds,
+    volery,
+)
+
+TARGETS = {"boids-2d": 5, "boids-3d": 5, "cells": 5, "swap": 3, "sweep": 4}
+SWEEP_TRIALS = 32
+
+# The peers sample their kernels coarsely and round positions to floats, so a few agents have a pair on
+# the other side of a cutoff. Nearly all must agree to this part of max_speed.
+AGREEMENT, AGREEING_AGENTS = 1e-3, 0.999
+
+Peer = str
+Choice = tuple[str, ...]  # the options that choose one of Volery's paths
+
+
+def run_peer(peer: Peer, scene: Path, steps: int, threads: int, *options: object) -> float:
+    """Seconds a step. The start state lies beside the scene."""
+    command = [sys.executable, ROOT / f"bench/peers/{peer}_peer.py", scene, "--steps", steps]
+    command += ["--state", scene.with_suffix(".csv"), *options]
+    limits = dict.fromkeys(("NUMBA_NUM_THREADS", "TI_CPU_MAX_NUM_THREADS"), str(threads))
+    output = subprocess.check_output(list(map(str, command)), env=os.environ | limits, text=True)
+    return float(json.loads(output.splitlines()[-1])["seconds_per_step"])
+
+
+def write_start(name: str, scene: Path) -> None:
+    shown = subprocess.check_output([ROOT / "build/volery", "show", name], text=True)
+    scene.write_text(shown)
+    volery("run", scene, "--steps", 0, "--out", scene.with_suffix(".csv"))
+
+
+def check_one_step(peer: Peer, scene: Path, device: str) -> None:
+    ours, theirs = scene.with_name("ours.csv"), scene.with_name("theirs.csv")
+    volery("run", scene, "--steps", 1, "--backend", device, "--out", ours)
+    run_peer(peer, scene, 1, THREADS, "--device", device, "--out", theirs)
+    a, b = (np.genfromtxt(path, delimiter=",", names=True) for path in (ours, theirs))
+    names = [name for name in a.dtype.names or () if name.startswith("v")]
+    error = np.linalg.norm([a[name] - b[name] for name in names], axis=0)
+    if not np.quantile(error, AGREEING_AGENTS) < AGREEMENT * volery("show", scene)["max_speed"]:
+        raise SystemExit(f"{peer} and Volery disagree after one step of {scene.stem}")
+
+
+def time_workload(
+    scene: Path, peers: list[Peer], paths: dict[str, Choice], args: argparse.Namespace
+) -> dict[str, float]:
+    steps, times = WORKLOADS[scene.stem], dict.fromkeys([*peers, *paths], float("inf"))
+    for peer in peers:
+        check_one_step(peer, scene, args.device)
+    start = ("--state", scene.with_suffix(".csv"), "--threads", args.threads)
+    for _ in range(args.rounds):
+        for peer in peers:
+            seconds = run_peer(peer, scene, steps, args.threads, "--device", args.device)
+            times[peer] = min(times[peer], seconds)
+        for name, path in paths.items():
+            times[name] = min(times[name], step_seconds(scene, *start, "--steps", steps - 1, *path))
+    return times
+
+
+def time_sweep(
+    folder: Path, peer: Peer, paths: dict[str, Choice], args: argparse.Namespace
+) -> dict[str, float]:
+    """Volery's time is all of the sweep. The peer's is its steps alone, and on a CPU it has its best
+    arrangement: a trial for each thread, shared out perfectly."""
+    times, steps = {}, 1000
+    for name, path in paths.items():
+        database = folder / f"{name}.db"
+        words = ("--trials", SWEEP_TRIALS, "--threads", args.threads, "--out", database)
+        times[name] = volery("sweep", "thesis", *words, *path)["seconds"] / (SWEEP_TRIALS * steps)
+    scenes = [folder / f"trial-{trial}.yaml" for trial in range(SWEEP_TRIALS)]
+    for trial, scene in enumerate(scenes):
+        write_start(f"{database}:{trial}", scene)
+    together = args.threads if args.device == "cpu" else 1
+    with ThreadPoolExecutor(together) as pool:
+        each = pool.map(lambda s: run_peer(peer, s, steps, 1, "--device", args.device), scenes)
+        return times | {peer: sum(each) / together / SWEEP_TRIALS}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--device", choices=("cpu", "cuda"), default="cpu")
+    parser.add_argument("--threads", type=int, default=THREADS)
+    parser.add_argument("--rounds", type=int, default=2, help="each side's best round counts")
+    parser.add_argument("--only", nargs="+", choices=TARGETS, default=list(TARGETS))
+    args = parser.parse_args()
+
+    paths: dict[str, Choice]
+    if args.device == "cuda":
+        peers = ["taichi"]
+        paths = {kernel: ("--backend", "cuda", "--kernel", kernel) for kernel in ("tiled", "plain")}
+    else:
+        peers, vectors = ["numba", "taichi"], volery("info")["vector_paths"]
+        paths = {name: ("--backend", "cpu", "--vector", name) for name in vectors[:-1] or vectors}
+    best = next(iter(paths))
+    print_machine(args.threads)
+    print_header(
+        "Workload", *(f"{n}, ms a step" for n in [*peers, *paths]), *(f"{n}, ratio" for n in paths)
+    )
+
+    targets, dense_peer = Targets(), peers[0]
+    with tempfile.TemporaryDirectory() as folder:
+        for name in args.only:
+            if name == "sweep":
+                # A batch has one kernel. Trials are small worlds, so the peer is swap's faster one.
+                swept = paths if args.device == "cpu" else {best: paths[best]}
+                times = time_sweep(Path(folder), dense_peer, swept, args)
+            else:
+                write_start(name, Path(folder, f"{name}.yaml"))
+                times = time_workload(Path(folder, f"{name}.yaml"), peers, paths, args)
+            fastest = min((peer for peer in peers if peer in times), key=times.__getitem__)
+            dense_peer = fastest if name == "swap" else dense_peer
+            ratios = [f"{times[fastest] / times[p]:.2f}" if p in times else "" for p in paths]
+            if args.device == "cpu":
+                ratios[0] = targets.at_least(times[fastest] / times[best], TARGETS[name])
+            cells = (f"{1e3 * times[n]:.3g}" if n in times else "" for n in [*peers, *paths])
+            print_row([name, *cells, *ratios])
+    return int(targets.missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,41 @@
+/* Running a list of trials on this machine: over threads, or in batches on a GPU. */
+#pragma once
+
+#include "base/pool.h"
+#include "sweep/space.h"
+#include "sweep/trial.h"
+
+/* Trials to run. Trial k has the number `numbers[k]`, and its genes start at `genes + k * axes`. */
+typedef struct Round {
+    uint32_t count;
+    uint64_t *numbers;
+    double *genes;
+} Round;
+
+/* Where results go. Its calls come from any thread, but never from two at once. */
+typedef struct Listener {
+    volery_status (*deliver)(void *context, const Result *result, volery_error *error);
+    /* Follows deliveries, and comes often besides. It may set `*stop`. */
+    volery_status (*pulse)(void *context, bool *stop, volery_error *error);
+    void *context;
+} Listener;
+
+typedef struct Executor {
+    const Space *space;
+    const Backend *backend;
+    volery_options options;
+    char device[DEVICE_NAME_SIZE];
+    volery_error why_not_cuda; /* "" unless "auto" passed it over */
+    Pool *pool;
+} Executor;
+
+/* Free it whatever the outcome. */
+volery_status executor_create(const Space *space, const volery_options *options, Executor *executor,
+                              volery_error *error);
+void executor_free(Executor *executor);
+
+/* How many trials keep it busy for a while. */
+uint32_t executor_appetite(const Executor *executor);
+
+volery_status executor_run(const Executor *executor, const Round *round, Listener listener,
+                           volery_error *error);

@@ -1,0 +1,22 @@
+#include "sweep/report.h"
+
+#include "base/text.h"
+#include "io/output.h"
+
+volery_status volery_report(const char *database_path, const char *path, volery_error *error) {
+    const bool is_table = has_extension(path, ".csv");
+    if (!is_table && !has_extension(path, ".html"))
+        return BAD_INPUT(error, "%s: the name must end in .html for a gallery, or .csv for a table",
+                         path);
+    Output output;
+    TRY(output_open(&output, path, error));
+    Database database;
+    volery_status status = database_open(database_path, false, &database, error);
+    /* One transaction, so that a sweep that is still running shows as it was at one moment. */
+    if (status == VOLERY_OK)
+        status = database_run(&database, "BEGIN", error);
+    if (status == VOLERY_OK)
+        status = (is_table ? report_table : report_gallery)(&database, output.file, error);
+    database_close(&database);
+    return output_close(&output, status, error);
+}

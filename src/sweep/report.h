@@ -1,0 +1,9 @@
+/* The two forms of a sweep's report. Write errors are left on the stream. */
+#pragma once
+
+#include "sweep/store.h"
+
+#include <stdio.h>
+
+volery_status report_table(const Database *database, FILE *file, volery_error *error);
+volery_status report_gallery(const Database *database, FILE *file, volery_error *error);

@@ -1,0 +1,172 @@
+#include "sweep/sweep.h"
+
+#include "base/clock.h"
+#include "sweep/store.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { DEFAULT_TRIALS = 100 };
+
+typedef struct Sweep {
+    const Space *space;
+    const volery_sweep_options *options;
+    volery_sweep_progress *progress;
+    Crew crew;
+    Store store;
+    Archive archive;
+    Round round;
+    double next_commit;
+    bool stopped;
+} Sweep;
+
+static volery_status deliver(void *context, const Result *result, volery_error *error) {
+    const Sweep *sweep = context;
+    const Space *space = sweep->space;
+    double genes[MAX_AXES];
+    search_genes(space, &sweep->archive, result->trial, genes);
+    TRY(store_add(&sweep->store, result, genes, error));
+
+    volery_sweep_progress *progress = sweep->progress;
+    progress->finished++;
+    progress->failed += *result->failure != '\0';
+    const double score = *result->failure ? NAN : space_score(space, result->metrics);
+    const double lead = (score - progress->best_score) * (space->maximize ? 1 : -1);
+    if (!isnan(score) && (progress->best_trial < 0 || lead > 0 ||
+                          (lead == 0 && (int64_t)result->trial < progress->best_trial))) {
+        progress->best_trial = (int64_t)result->trial;
+        progress->best_score = score;
+    }
+    return VOLERY_OK;
+}
+
+static volery_status pulse(void *context, bool *stop, volery_error *error) {
+    Sweep *sweep = context;
+    const volery_sweep_options *options = sweep->options;
+    /* A commit waits for the disk, so trials that are quicker than that share one. */
+    const double now = clock_seconds();
+    if (now >= sweep->next_commit) {
+        TRY(store_commit(&sweep->store, error));
+        sweep->next_commit = now + fmin(20 * (clock_seconds() - now), 1);
+    }
+    sweep->stopped =
+        sweep->stopped || (options->watch && !options->watch(sweep->progress, options->context));
+    *stop = sweep->stopped;
+    return VOLERY_OK;
+}
+
+/* Runs those of the trials from `first` up to `end` that are not stored. */
+static volery_status run_span(Sweep *sweep, uint64_t first, uint64_t end, volery_error *error) {
+    Round *round = &sweep->round;
+    for (uint64_t trial = first; trial < end && !sweep->stopped;) {
+        for (round->count = 0; trial < end && round->count < sweep->crew.appetite; trial++) {
+            bool stored = false;
+            TRY(store_has(&sweep->store, trial, &stored, error));
+            if (stored)
+                continue;
+            search_genes(sweep->space, &sweep->archive, trial,
+                         round->genes + round->count * sweep->space->axis_count);
+            round->numbers[round->count++] = trial;
+        }
+        if (round->count)
+            TRY(sweep->crew.run(sweep->crew.context, round, (Listener){deliver, pulse, sweep},
+                                error));
+    }
+    return VOLERY_OK;
+}
+
+static volery_status run_all(Sweep *sweep, volery_error *error) {
+    const Space *space = sweep->space;
+    const uint64_t trials = sweep->progress->trials;
+    const size_t genes = sweep->crew.appetite * space->axis_count + 1;
+    sweep->round.numbers = calloc(sweep->crew.appetite, sizeof(uint64_t));
+    sweep->round.genes = calloc(genes, sizeof(double));
+    if (!sweep->round.numbers || !sweep->round.genes)
+        return out_of_memory(error, genes * sizeof(double));
+    TRY(store_survey(&sweep->store, sweep->progress, error));
+    if (space->search != SEARCH_EVOLVE)
+        return run_span(sweep, 0, trials, error);
+
+    /* The archive learns from the database alone, so a resumed sweep breeds the same children. */
+    TRY(archive_create(space, &sweep->archive, error));
+    const uint64_t size = space->generation * space->seed_count;
+    for (uint64_t first = 0; first < trials && !sweep->stopped; first += size) {
+        TRY(run_span(sweep, first, first + size < trials ? first + size : trials, error));
+        TRY(store_replay(&sweep->store, first, first + size, &sweep->archive, error));
+    }
+    return VOLERY_OK;
+}
+
+static volery_status start_progress(const Workshop *workshop, uint64_t wanted,
+                                    volery_sweep_progress *progress, volery_error *error) {
+    const Space *space = workshop->space;
+    const Executor *executor = &workshop->executor;
+    *progress =
+        (volery_sweep_progress){.trials = wanted ? wanted : DEFAULT_TRIALS, .best_trial = -1};
+    if (space->search == SEARCH_GRID && (!wanted || wanted > grid_trials(space)))
+        progress->trials = grid_trials(space);
+    if (progress->trials > MAX_TRIALS)
+        return BAD_INPUT(error, "more trials than the limit of 10^12");
+    space_describe_objective(space, progress->objective, sizeof progress->objective);
+    snprintf(progress->backend, sizeof progress->backend, "%s", executor->backend->name);
+    snprintf(progress->device, sizeof progress->device, "%s", executor->device);
+    if (*executor->why_not_cuda.message)
+        snprintf(progress->notes, sizeof progress->notes, "using cpu, not cuda: %s\n",
+                 executor->why_not_cuda.message);
+    return VOLERY_OK;
+}
+
+volery_status sweep_conduct(const Workshop *workshop, Crew crew, const char *database,
+                            const volery_sweep_options *options, volery_sweep_progress *progress,
+                            volery_error *error) {
+    Sweep sweep = {workshop->space, options, progress, crew};
+    TRY(start_progress(workshop, options->trials, progress, error));
+    volery_status status =
+        store_open(database, workshop->name, workshop->space, &sweep.store, error);
+    if (status == VOLERY_OK) {
+        /* What finished before a failure is kept too. */
+        status = run_all(&sweep, error);
+        const volery_status kept = store_commit(&sweep.store, status == VOLERY_OK ? error : NULL);
+        status = status == VOLERY_OK ? kept : status;
+    }
+    database_close(&sweep.store.database);
+    archive_free(&sweep.archive);
+    free(sweep.round.numbers);
+    free(sweep.round.genes);
+    return status;
+}
+
+volery_status workshop_open(const char *space, const volery_sweep_options *options,
+                            Workshop *workshop, volery_error *error) {
+    *workshop = (Workshop){.name = space};
+    TRY(space_open(space, options->settings, &workshop->space, error));
+    workshop->space->stop_early = options->stop_early;
+    return executor_create(workshop->space, &options->machine, &workshop->executor, error);
+}
+
+void workshop_close(Workshop *workshop) {
+    executor_free(&workshop->executor);
+    space_free(workshop->space);
+}
+
+static volery_status run_here(void *context, const Round *round, Listener listener,
+                              volery_error *error) {
+    return executor_run(context, round, listener, error);
+}
+
+volery_status volery_sweep(const char *space, const char *database,
+                           const volery_sweep_options *options, volery_sweep_progress *result,
+                           volery_error *error) {
+    const volery_sweep_options defaults = {0};
+    options = options ? options : &defaults;
+    volery_sweep_progress progress;
+    Workshop workshop;
+    volery_status status = workshop_open(space, options, &workshop, error);
+    if (status == VOLERY_OK) {
+        const Crew crew = {executor_appetite(&workshop.executor), run_here, &workshop.executor};
+        status =
+            sweep_conduct(&workshop, crew, database, options, result ? result : &progress, error);
+    }
+    workshop_close(&workshop);
+    return status;
+}
