@@ -26,8 +26,8 @@ from common import (
 TARGETS = {"boids-2d": 5, "boids-3d": 5, "cells": 5, "swap": 3, "sweep": 4}
 SWEEP_TRIALS = 32
 
-# The peers sample their kernels coarsely and round positions to floats, so a few agents have a pair on
-# the other side of a cutoff. Nearly all must agree to this part of max_speed.
+# The peers sample their kernels coarsely and round positions to floats, so a few agents have a pair
+# on the other side of a cutoff. Nearly all must agree to this part of max_speed.
 AGREEMENT, AGREEING_AGENTS = 1e-3, 0.999
 
 Peer = str
@@ -79,8 +79,8 @@ def time_workload(
 def time_sweep(
     folder: Path, peer: Peer, paths: dict[str, Choice], args: argparse.Namespace
 ) -> dict[str, float]:
-    """Volery's time is all of the sweep. The peer's is its steps alone, and on a CPU it has its best
-    arrangement: a trial for each thread, shared out perfectly."""
+    """Volery's time is all of the sweep. The peer's is its steps alone, and on a CPU it has its
+    best arrangement: a trial for each thread, shared out perfectly."""
     times, steps = {}, 1000
     for name, path in paths.items():
         database = folder / f"{name}.db"

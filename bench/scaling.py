@@ -1,4 +1,4 @@
-"""How the cpu back end scales with threads and agents, and how near its pair loops are to the limit."""
+"""How the cpu back end scales with threads and agents, and what limits its pair loops."""
 
 import argparse
 import re
@@ -87,7 +87,7 @@ def loop_instructions(model: str, function: str, vector: str) -> int:
 
 
 def limits(rounds: int) -> None:
-    """In a clump every candidate is a neighbor, so the time is the pair loop's and the staging's."""
+    """In a clump every candidate is a neighbor, so nearly all the time is the pair loop's."""
     clock = re.search(r"cpu MHz\s*: ([\d.]+)", CPU_INFO)
     print_header(
         "Pair loop", "Instructions a candidate", "ns a candidate", "Cycles, at the nominal clock"
