@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(Volery VERSION 0.1.0 LANGUAGES C)
 
 # A model is a folder of src/models, and a command a file of src/cli. The first model is the default.
-set(VOLERY_MODELS boid-lenia boids)
+set(VOLERY_MODELS boid-lenia boids flake crowd particle-lenia)
 set(VOLERY_COMMANDS run view render verify bench sweep report list show info)
 
 set(VOLERY_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if there is a toolkit")

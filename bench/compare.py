@@ -99,7 +99,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--device", choices=("cpu", "cuda"), default="cpu")
     parser.add_argument("--threads", type=int, default=THREADS)
-    parser.add_argument("--rounds", type=int, default=2, help="each side's best round counts")
+    parser.add_argument("--rounds", type=int, default=4, help="each side's best round counts")
     parser.add_argument("--only", nargs="+", choices=TARGETS, default=list(TARGETS))
     args = parser.parse_args()
 

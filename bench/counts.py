@@ -3,7 +3,6 @@
 import re
 import subprocess
 import sys
-import sysconfig
 import tempfile
 from collections import Counter
 from dataclasses import dataclass
@@ -20,6 +19,11 @@ KERNELS = {
     "boids-2d": ("boids-step", 2, None, 3),
     "boids-3d": ("boids-step", 3, 28, 6.5),
     "cells": ("boid-lenia-step", 2, 42, None),
+}
+OTHER_KERNELS = {
+    "flake": ("flake-step", 2),
+    "crowd": ("crowd-step", 2),
+    "particle-lenia": ("particle-lenia-step", 2),
 }
 ROUND, GROUP = 4, 8  # as in kernels/tile.cuh
 
@@ -75,8 +79,12 @@ def read_code(unit_name: str, dimensions: int, folder: Path) -> Code:
     if unit is None:
         raise SystemExit("this needs a build with the CUDA toolkit")
     cubin, resources = cuda_code.assemble(unit, cuda_code.compile_ptx(unit, 86, folder), 86)
-    used = next(r for r in resources if f"step_tiledILi{dimensions}ELi0E" in r.kernel)
-    nvdisasm = next(Path(sysconfig.get_path("purelib"), "nvidia").rglob("nvdisasm"))
+    used = next(
+        r
+        for r in sorted(resources, key=lambda r: r.kernel)
+        if f"step_tiledILi{dimensions}E" in r.kernel
+    )
+    nvdisasm = cuda_code.tool("nvdisasm")
     sections = subprocess.check_output([nvdisasm, "-c", cubin], text=True).split(".section\t.text.")
     loop, length = pair_loop(next(s for s in sections if s.startswith(used.kernel)))
     return Code(loop, length, used.registers, used.local_bytes)
@@ -124,6 +132,11 @@ def main(folder: Path) -> int:
         loop = judged(code.per_candidate(), KERNELS[name][2])
         print_row([name, loop, *rates, code.registers, code.local_bytes])
         targets.missed |= code.registers > 64 or code.local_bytes > 0
+    for name, (unit, axes) in OTHER_KERNELS.items():
+        code = read_code(unit, axes, folder)
+        loop = judged(code.per_candidate(), 2 * codes["cells"].per_candidate())
+        rates = (code.per_candidate(*HALF_RATE), code.per_candidate(*SLOW))
+        print_row([name, loop, *rates, code.registers, code.local_bytes])
 
     vectors = volery("info")["vector_paths"][:-1]
     paths = [("cuda", "tiled"), ("cuda", "plain"), *(("cpu", vector) for vector in vectors)]

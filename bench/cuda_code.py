@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import subprocess
+import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ class Unit:
     nvcc: Path
     flags: list[str]
     source: Path
+    built: Path
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ def units(build: Path) -> list[Unit]:
                 flags += shlex.split(Path(entry["directory"], value).read_text())
         model = re.search(r"models/([\w-]+)/physics", entry["command"])
         name = f"{model[1]}-{source.stem}" if model else source.stem
-        found.append(Unit(name, Path(nvcc), flags, source))
+        built = Path(entry["directory"], words[words.index("-o") + 1])
+        found.append(Unit(name, Path(nvcc), flags, source, built))
     return found
 
 
@@ -67,6 +70,22 @@ def assemble(unit: Unit, ptx: Path, architecture: int) -> tuple[Path, list[Resou
         Resources(kernel, int(registers), int(stack))
         for kernel, stack, registers in re.findall(pattern, log, re.DOTALL)
     ]
+
+
+def shipped(unit: Unit) -> tuple[str, list[Resources]]:
+    """The PTX in the unit's object file, and what its machine code uses on each architecture."""
+
+    def dump(option: str) -> str:
+        return subprocess.check_output([tool("cuobjdump"), option, unit.built], text=True)
+
+    pattern = r"Function (\w+):\s+REG:(\d+) STACK:(\d+)"
+    found = re.findall(pattern, dump("--dump-resource-usage"))
+    return dump("--dump-ptx"), [Resources(k, int(used), int(stack)) for k, used, stack in found]
+
+
+def tool(name: str) -> Path:
+    """A program from one of NVIDIA's Python packages."""
+    return next(Path(sysconfig.get_path("purelib"), "nvidia").rglob(f"bin/{name}"))
 
 
 def inexact_instructions(ptx: str) -> list[str]:

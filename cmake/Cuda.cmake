@@ -26,7 +26,7 @@ if(VOLERY_EMULATE_CUDA)
   set(cuda_facts "CUDA emulated, for tests alone")
   # A misaligned load traps. fmaf gives the same bits either way, and is quicker as an instruction.
   file(STRINGS /proc/cpuinfo fma REGEX "^flags.* fma " LIMIT_COUNT 1)
-  set(VOLERY_EMULATED_KERNEL_FLAGS -fno-strict-aliasing -fsanitize=alignment
+  set(VOLERY_EMULATED_KERNEL_FLAGS -O1 -DQUICK_BUILD -fno-strict-aliasing -fsanitize=alignment
                                    -fsanitize-undefined-trap-on-error $<$<BOOL:${fma}>:-mfma>)
 elseif(VOLERY_CUDA)
   # Machine code for every major architecture, and PTX for GPUs newer than the toolkit.

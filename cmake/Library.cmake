@@ -22,6 +22,11 @@ set(avx2_flags -DWIDE_AVX2 -mavx2 -mfma -mbmi -mbmi2 -mtune=skylake)
 set(avx512_flags -DWIDE_AVX512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma -mbmi -mbmi2
                  -mtune=skylake-avx512)
 
+# The passes unroll what matters by hand, so -O3 only makes them slow to compile.
+if(NOT VOLERY_SANITIZE)
+  set(pass_level -O2)
+endif()
+
 # Each model's physics goes into a copy of the CPU's pass for each vector path, and of the kernels.
 foreach(model ${VOLERY_MODELS})
   string(MAKE_C_IDENTIFIER ${model} name)
@@ -32,7 +37,7 @@ foreach(model ${VOLERY_MODELS})
     add_library(pass_${name}_${path} OBJECT src/cpu/pass.c)
     target_link_libraries(pass_${name}_${path} PRIVATE volery_flags)
     target_compile_definitions(pass_${name}_${path} PRIVATE ${physics} CHOOSE_PASS=${name}_${path})
-    target_compile_options(pass_${name}_${path} PRIVATE ${${path}_flags})
+    target_compile_options(pass_${name}_${path} PRIVATE ${${path}_flags} $<$<CONFIG:Release>:${pass_level}>)
     list(APPEND parts pass_${name}_${path})
   endforeach()
   if(VOLERY_HAS_CUDA)

@@ -4,6 +4,7 @@
 #include "lanes.cuh"
 #include "launch.cuh"
 
+#include "physics/mover.h"
 #include "physics/search.h"
 
 template <int DIMENSIONS>
@@ -35,4 +36,19 @@ PHYSICS void copy_agent(const DeviceFlock &flock, uint32_t from, uint32_t to) {
         flock.sorted.position[axis][to] = position[axis];
         flock.sorted.velocity[axis][to] = velocity[axis];
     }
+}
+
+PHYSICS uint32_t sorted_zone(const DeviceFlock &flock, uint32_t agent) {
+    const whole position[3] = {flock.sorted.position[0][agent], flock.sorted.position[1][agent], 0};
+    return zone_of(&flock.situation.zones, position);
+}
+
+/* Sorted agents come in runs of one zone. A run's length is its end less its start, so only the
+ * agents at its ends need an atomic. */
+PHYSICS void count_in_census(const DeviceFlock &flock, uint32_t agent) {
+    const uint32_t zone = sorted_zone(flock, agent);
+    if (agent > 0 && sorted_zone(flock, agent - 1) != zone)
+        atomicAdd(&flock.situation.census[zone], 0U - agent);
+    if (agent + 1 == flock.count || sorted_zone(flock, agent + 1) != zone)
+        atomicAdd(&flock.situation.census[zone], agent + 1);
 }

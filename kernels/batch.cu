@@ -85,6 +85,7 @@ PHYSICS void measure(const BatchWorld &world, Shared<DIMENSIONS> &shared) {
     if (due)
         sample->step = step;
     shared.progress = {last ? step : step + 1, previous, shared.progress.samples + due, last};
+    flock.clock[0] = step;
     shared.step.frame = world.frames[step > 0];
     shared.step.weighing = {curve ? &sample->energy : nullptr, gauge.scale, last};
 }
@@ -112,10 +113,17 @@ __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
 
     for (uint32_t turn = 0; turn < steps && !shared.progress.done; turn++) {
         measure(world, shared);
+        for (uint32_t zone = threadIdx.x; zone < flock.situation.zones.count; zone += BLOCK)
+            flock.situation.census[zone] = 0;
         scan_cells(flock, shared.warp_totals);
         __syncthreads();
         scatter<DIMENSIONS>(flock);
         __syncthreads();
+        if (flock.situation.census) {
+            for (uint32_t agent = threadIdx.x; agent < flock.count; agent += BLOCK)
+                count_in_census(flock, agent);
+            __syncthreads();
+        }
         /* Neighboring groups cost about the same, so dealing them in turn balances the warps. */
         const uint32_t warp = threadIdx.x / WARP;
         for (uint32_t first = warp * GROUP; first < flock.count; first += WARPS * GROUP)
@@ -131,12 +139,10 @@ __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
 extern "C" cudaError_t LAUNCH_BATCH(const BatchWorld *worlds, BatchProgress *progress,
                                     uint32_t count, Shape shape, uint32_t steps,
                                     cudaStream_t stream) {
-    const bool flat = shape.dimensions == 2;
-#define LAUNCH_VARIANT(number)                                                                     \
-    if (shape.variant == (number))                                                                 \
-        return launch(flat ? run_trials<2, number> : run_trials<3, number>, size_t{count} * BLOCK, \
-                      BLOCK, flat ? sizeof(Shared<2>) : sizeof(Shared<3>), stream, worlds,         \
-                      progress, steps);
-    EACH_VARIANT(LAUNCH_VARIANT)
+#define LAUNCH_SHAPE(axes, number)                                                                 \
+    if (shape.dimensions == (axes) && shape.variant == (number))                                   \
+        return launch(run_trials<axes, number>, size_t{count} * BLOCK, BLOCK,                      \
+                      sizeof(Shared<axes>), stream, worlds, progress, steps);
+    EACH_SHAPE(LAUNCH_SHAPE)
     return cudaErrorInvalidValue;
 }

@@ -12,14 +12,24 @@ __global__ void first_keys(const DeviceFlock flock, const uint8_t *channel) {
 }
 
 template <int DIMENSIONS>
-__global__ void reorder(const DeviceFlock flock, const uint32_t *key, const uint32_t *order) {
+__global__ void reorder(const DeviceFlock flock, const uint32_t *key, const uint32_t *order,
+                        uint32_t steps) {
     const uint32_t agent = thread_number();
     if (agent >= flock.count)
         return;
     copy_agent<DIMENSIONS>(flock, order[agent], agent);
+    if (agent == 0) {
+        flock.clock[0] = flock.clock[1];
+        flock.clock[1] += steps;
+    }
     /* Only occupied cells have a count to clear, and their first agents clear them. */
     if (agent == 0 || key[agent - 1] != key[agent])
         flock.cell_count[key[agent]] = 0;
+}
+
+__global__ void census(const DeviceFlock flock) {
+    if (thread_number() < flock.count)
+        count_in_census(flock, thread_number());
 }
 
 template <int DIMENSIONS> __global__ void unsort(const DeviceFlock flock) {
@@ -41,9 +51,14 @@ cudaError_t launch_first_keys(const DeviceFlock *flock, const uint8_t *channel,
                   stream, *flock, channel);
 }
 
-cudaError_t launch_reorder(const DeviceFlock *flock, int half, cudaStream_t stream) {
+cudaError_t launch_reorder(const DeviceFlock *flock, int half, uint32_t steps,
+                           cudaStream_t stream) {
     return launch(flock->dimensions == 2 ? reorder<2> : reorder<3>, flock->count, BLOCK, 0, stream,
-                  *flock, flock->key[half], flock->index[half]);
+                  *flock, flock->key[half], flock->index[half], steps);
+}
+
+cudaError_t launch_census(const DeviceFlock *flock, cudaStream_t stream) {
+    return launch(census, flock->count, BLOCK, 0, stream, *flock);
 }
 
 cudaError_t launch_unsort(const DeviceFlock *flock, cudaStream_t stream) {

@@ -3,8 +3,8 @@
  * itself. */
 #pragma once
 
+#include "physics/finish.h"
 #include "physics/moments.h"
-#include "physics/motion.h"
 #include "tile.cuh"
 
 extern __shared__ uint4 shared_memory[];
@@ -36,25 +36,33 @@ PHYSICS void load_agent(Shape shape, const Agents &agents, uint32_t agent, whole
 PHYSICS void integrate(Shape shape, const Step &step, uint32_t agent, uint32_t channel,
                        const real force[3]) {
     const DeviceFlock &flock = step.flock;
-    whole position[3];
-    real velocity[3];
-    load_agent(shape, flock.sorted, agent, position, velocity);
-    const uint32_t slot = read(&flock.sorted.slot[agent]);
+    Mover mover = {};
+    load_agent(shape, flock.sorted, agent, mover.position, mover.velocity);
+    EACH_AXIS (axis, shape)
+        mover.force[axis] = force[axis];
+    mover.slot = read(&flock.sorted.slot[agent]);
+    mover.channel = channel;
+    if (HAS_MEMORY || surroundings_of(&flock.situation))
+        mover.step = read(&flock.clock[0]);
+    if (HAS_MEMORY)
+        mover.memory = flock.situation.memory[mover.slot];
+    complete_force(shape, &step.constants, &step.frame, &flock.situation, &mover);
     if (step.weighing.energy) {
-        real size = length(shape, force);
+        real size = length(shape, mover.force);
         const int band = energy_band(&size);
         atomicAdd(&step.weighing.energy->bands[band], fixed_point(size, step.weighing.scale));
     }
     if (!step.weighing.in_place) {
-        accelerate(shape, &step.constants, force, velocity);
-        move(shape, &step.frame, position, velocity);
+        take_step(shape, &step.constants, &step.frame, &flock.situation, &mover);
+        if (HAS_MEMORY)
+            flock.situation.memory[mover.slot] = mover.memory;
     }
     EACH_AXIS (axis, shape) {
-        flock.moved.position[axis][agent] = position[axis];
-        flock.moved.velocity[axis][agent] = velocity[axis];
+        flock.moved.position[axis][agent] = mover.position[axis];
+        flock.moved.velocity[axis][agent] = mover.velocity[axis];
     }
-    const uint32_t key = key_of(shape, &flock.grid, channel, position);
-    flock.moved.slot[agent] = slot;
+    const uint32_t key = key_of(shape, &flock.grid, channel, mover.position);
+    flock.moved.slot[agent] = mover.slot;
     flock.index[0][agent] = agent;
     flock.key[0][agent] = key;
     atomicAdd(&flock.cell_count[key], 1U);
@@ -125,7 +133,7 @@ PHYSICS void gather_channel(const Step &step, Workspace<DIMENSIONS> &space, cons
     real velocity[3];
     load_agent(shape, flock.sorted, own_agent(flock, space.first), position, velocity);
     const Observer observer =
-        observe(shape, &step.constants, flock.tables, space.channel, from, velocity);
+        observe(shape, &step.constants, flock.situation.tables, space.channel, from, velocity);
     Gatherer<DIMENSIONS, VARIANT> gatherer(space);
     if (from == space.channel)
         gatherer.exclude_self(step.constants, step.frame, observer, velocity);
@@ -157,8 +165,8 @@ PHYSICS void gather_channel(const Step &step, Workspace<DIMENSIONS> &space, cons
     load_agent(shape, flock.sorted, own_agent(flock, space.first), position, velocity);
     EACH_AXIS (axis, shape)
         force[axis] = space.force[axis][lane_number()];
-    add_force(shape, &step.constants, &step.frame, flock.tables, space.channel, from, velocity,
-              sums, force);
+    add_force(shape, &step.constants, &step.frame, flock.situation.tables, space.channel, from,
+              velocity, sums, force);
     EACH_AXIS (axis, shape)
         space.force[axis][lane_number()] = force[axis];
 }

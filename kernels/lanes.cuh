@@ -97,6 +97,10 @@ PHYSICS void count_where(mask condition, whole *sum) {
     add_where(condition, sum, 1);
 }
 
+PHYSICS whole gather_words(const uint32_t *words, whole index) {
+    return words[index];
+}
+
 /* The bits of 2^23 + k serve as they are: look_up takes the exponent off the table's address. */
 PHYSICS whole entry_place(whole bits) {
     return bits;
@@ -109,6 +113,7 @@ PHYSICS void look_up(const void *table, const whole *place, real out[4]) {
 #ifdef __CUDA_ARCH__
     asm("" : "+l"(base)); /* keeps the subtraction out of the pair loop */
 #endif
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the base lies outside the table, by design
     const float4 entry = __ldg(reinterpret_cast<const float4 *>(base + *place * sizeof(float4)));
     out[0] = entry.x;
     out[1] = entry.y;

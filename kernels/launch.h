@@ -4,6 +4,7 @@
 
 #include "physics/frame.h"
 #include "physics/schedule.h"
+#include "physics/surroundings.h"
 
 #include <cuda_runtime_api.h>
 #include <stddef.h>
@@ -18,7 +19,8 @@ typedef struct DeviceFlock {
     Agents sorted, moved;
     uint32_t *key[2], *index[2];
     uint32_t *cell_count, *cell_start; /* for each key, and one more */
-    const void *tables;
+    Situation situation;
+    uint64_t *clock; /* the step being taken, and the next; a graph cannot carry them */
     Grid grid;
     uint32_t count, dimensions;
 } DeviceFlock;
@@ -39,8 +41,12 @@ cudaError_t launch_sort(const DeviceFlock *flock, int key_bits, void *scratch, s
 cudaError_t launch_scan(const DeviceFlock *flock, void *scratch, size_t *bytes,
                         cudaStream_t stream);
 
-/* Copies `moved` to `sorted` in the sort's order, and zeroes `cell_count`. */
-cudaError_t launch_reorder(const DeviceFlock *flock, int half, cudaStream_t stream);
+/* Copies `moved` to `sorted` in the sort's order, zeroes `cell_count`, and moves the clock on by
+ * `steps`. */
+cudaError_t launch_reorder(const DeviceFlock *flock, int half, uint32_t steps, cudaStream_t stream);
+
+/* Adds the agents of `sorted` to the census. */
+cudaError_t launch_census(const DeviceFlock *flock, cudaStream_t stream);
 
 /* Copies `moved` to `sorted` in order of slot, for the host to fetch. */
 cudaError_t launch_unsort(const DeviceFlock *flock, cudaStream_t stream);

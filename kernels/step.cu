@@ -39,7 +39,7 @@ __global__ void __launch_bounds__(BLOCK, 1) step_plain(const Step step) {
 
     for (uint32_t from = 0; from < flock.grid.channels; from++) {
         const Observer observer =
-            observe(shape, &step.constants, flock.tables, channel, from, own_velocity);
+            observe(shape, &step.constants, flock.situation.tables, channel, from, own_velocity);
         long long totals[MAX_SUMS] = {};
         const auto add_run = [&](uint32_t begin, uint32_t end) {
             whole sums[MAX_SUMS] = {};
@@ -72,8 +72,8 @@ __global__ void __launch_bounds__(BLOCK, 1) step_plain(const Step step) {
         real sums[MAX_SUMS];
         EACH_SUM (sum, shape)
             sums[sum] = __ll2float_rn(totals[sum]);
-        add_force(shape, &step.constants, &step.frame, flock.tables, channel, from, own_velocity,
-                  sums, force);
+        add_force(shape, &step.constants, &step.frame, flock.situation.tables, channel, from,
+                  own_velocity, sums, force);
     }
     integrate(shape, step, agent, channel, force);
 }
@@ -96,10 +96,9 @@ static cudaError_t launch_shape(const StepLaunch &request, cudaStream_t stream) 
 } // namespace
 
 extern "C" cudaError_t LAUNCH_STEP(const StepLaunch *step, cudaStream_t stream) {
-#define LAUNCH_VARIANT(number)                                                                     \
-    if (step->variant == (number))                                                                 \
-        return step->flock->dimensions == 2 ? launch_shape<2, number>(*step, stream)               \
-                                            : launch_shape<3, number>(*step, stream);
-    EACH_VARIANT(LAUNCH_VARIANT)
+#define LAUNCH_SHAPE(axes, number)                                                                 \
+    if (step->flock->dimensions == (axes) && step->variant == (number))                            \
+        return launch_shape<axes, number>(*step, stream);
+    EACH_SHAPE(LAUNCH_SHAPE)
     return cudaErrorInvalidValue;
 }

@@ -149,7 +149,7 @@ template <int DIMENSIONS, int VARIANT> struct Gatherer {
             for (int k = 0; k < slices * SHARE; k++) {
                 const whole low = sums[k], high = sums[k + slices * SHARE];
                 sums[k] = (upper ? high : low) +
-                          __shfl_xor_sync(ALL_LANES, upper ? low : high, slices * GROUP);
+                          __shfl_xor_sync(ALL_LANES, upper ? low : high, int(slices * GROUP));
             }
         }
         UNROLL
@@ -170,7 +170,7 @@ template <int DIMENSIONS, int VARIANT> struct Gatherer {
             rounded[k] = __ll2float_rn(space.totals[k][lane_number()]);
         EACH_SUM (sum, shape)
             results[sum] = __shfl_sync(ALL_LANES, rounded[sum % SHARE],
-                                       sum / SHARE * GROUP + lane_number() % GROUP);
+                                       int(sum / SHARE * GROUP + lane_number() % GROUP));
     }
 };
 

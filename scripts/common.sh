@@ -9,7 +9,9 @@ BUILD_PACKAGES=(gcc g++ libc6-dev cmake ninja-build pkgconf libyaml-dev libzip-d
 BUILD_PACKAGES+=(libglfw3-dev libglew-dev libegl-dev libimgui-dev libstb-dev libpng-dev
     libegl-mesa0 libglx-mesa0 libgl1-mesa-dri fonts-dejavu-core)
 # shellcheck disable=SC2034 # for the scripts that source this one
-TEST_PACKAGES=(xvfb xdotool ffmpeg libcmocka-dev libopenmpi-dev openmpi-bin chromium chromium-driver)
+TEST_PACKAGES=(ccache xvfb xdotool ffmpeg libcmocka-dev libopenmpi-dev openmpi-bin chromium chromium-driver)
+
+export CCACHE_DIR=${CCACHE_DIR:-$PWD/build/ccache}
 
 fail() {
     echo "$*" >&2
@@ -63,6 +65,9 @@ build() {
     shift
     if [ ! -f "$folder/CMakeCache.txt" ]; then
         command -v ninja >/dev/null && fresh+=(-G Ninja)
+        # The test builds share most of their objects.
+        command -v ccache >/dev/null &&
+            fresh+=(-DCMAKE_C_COMPILER_LAUNCHER=ccache -DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
         # One architecture is quick to compile: this machine's, or one whose PTX later GPUs run.
         if nvidia-smi -L >/dev/null 2>&1; then
             fresh+=("-DCMAKE_CUDA_ARCHITECTURES=${CUDAARCHS:-native}")

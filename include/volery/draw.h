@@ -60,6 +60,27 @@ VOLERY_API volery_status volery_force_at(volery_simulation *simulation, size_t c
                                          const volery_agents *probes, double *force,
                                          volery_error *error);
 
+/* The name of the model's scalar field number `index`, such as "U", or NULL. */
+VOLERY_API const char *volery_scene_field(const volery_scene *scene, size_t index);
+
+/* That field at `count` points, as volery_force_at gives the force. */
+VOLERY_API volery_status volery_field_at(volery_simulation *simulation, const char *name,
+                                         size_t count, const volery_agents *probes, double *values,
+                                         volery_error *error);
+
+/* Something in the world that is not an agent, where it is now. */
+typedef struct volery_marker {
+    const char *kind; /* "obstacle", "destination", "predator", "lure", "goal" or "alarm" */
+    size_t item;      /* its place in the scene's list, for the first four */
+    double position[3];
+    double size[3], radius; /* an obstacle is a box of this size, grown by this radius */
+    double range;           /* of its effect, or 0 */
+} volery_marker;
+
+/* Returns false when `index` is past the last one. */
+VOLERY_API bool volery_marker_at(const volery_simulation *simulation, size_t index,
+                                 volery_marker *marker);
+
 /* ---- Touch ---- */
 
 /* Moves each velocity within `radius` of `center` toward `velocity`, which is first held to

@@ -88,8 +88,9 @@ typedef struct volery_simulation volery_simulation;
 typedef struct volery_options {
     const char *backend; /* "auto" (the default), "cuda", "cpu" or "reference" */
     const char *vector;  /* for "cpu": "auto" (the default), "avx512", "avx2" or "portable" */
-    const char
-        *kernel; /* for "cuda": "tiled" (the default), or "plain" to measure the tiles' gain */
+    /* "tiled" (the default). To measure its gains: "naive", which tests all pairs, or on "cuda"
+     * "plain", which has no tiles. */
+    const char *kernel;
     int device;  /* for "cuda" */
     int threads; /* 0: one for each processor that this process may use */
     uint64_t reserved[8];

@@ -25,7 +25,9 @@ Grid grid_plan(const Job *job) {
     const Common *common = &job->scene->common;
     const World *world = &common->world;
     /* The margin keeps every pair that the physics, with its rounding, could find in range. */
-    const double reach = fmax(job->scene->model->reach(job->scene->parameters), SMALLEST) * 1.00001;
+    const double reach =
+        job->naive ? 8 * world_longest(world)
+                   : fmax(job->scene->model->reach(job->scene->parameters), SMALLEST) * 1.00001;
     Grid grid = {.cells = {1, 1, 1},
                  .channels = (uint32_t)common->agents.channels,
                  .bounce = world->boundary == BOUNDARY_BOUNCE};
@@ -65,4 +67,17 @@ Agents agents_take(Arena *arena, int dimensions, size_t count) {
         agents.velocity[axis] = arena_take(arena, count, sizeof(float));
     }
     return agents;
+}
+
+Situation situation_take(Arena *arena, const Job *job, const void *tables) {
+    const Law *law = job->law;
+    Situation situation = {.tables = tables, .zones = law->zones};
+    if (tables && law->has_surroundings)
+        situation.surroundings =
+            (const Surroundings *)((const char *)tables + law->surroundings_at);
+    if (job->scene->common.remembers)
+        situation.memory = arena_take(arena, job->count, sizeof(uint32_t));
+    if (law->zones.count)
+        situation.census = arena_take(arena, law->zones.count, sizeof(uint32_t));
+    return situation;
 }

@@ -14,6 +14,8 @@ typedef struct Job {
     const volery_scene *scene;
     const Law *law;
     size_t count;
+    uint64_t step; /* that of the state that it starts from */
+    bool naive;    /* every pair is a candidate, to measure what the grid gains */
 } Job;
 
 typedef struct Backend {
@@ -63,3 +65,6 @@ static inline uint32_t grid_keys(const Grid *grid) {
 
 /* Takes the arrays of `count` agents from an arena. */
 Agents agents_take(Arena *arena, int dimensions, size_t count);
+
+/* Takes the memory and the census from an arena. `tables` is where the back end has the law's. */
+Situation situation_take(Arena *arena, const Job *job, const void *tables);

@@ -15,3 +15,17 @@ static inline uint64_t scramble(uint64_t x) {
 static inline double random_unit(uint64_t seed, uint64_t id, uint64_t counter) {
     return (double)(scramble(scramble(scramble(seed) ^ id) ^ counter) >> 11) * 0x1p-53;
 }
+
+/* MurmurHash3's last rounds. */
+static inline uint32_t scramble_word(uint32_t x) {
+    x = (x ^ (x >> 16)) * 0x85ebca6bU;
+    x = (x ^ (x >> 13)) * 0xc2b2ae35U;
+    return x ^ (x >> 16);
+}
+
+/* An agent's draw at a step: the same bits as draw_bits gives in physics/mover.h. */
+static inline uint32_t step_draw(uint64_t seed, uint64_t step, uint32_t slot, uint32_t stream) {
+    const uint32_t high = scramble_word((uint32_t)((step ^ seed) >> 32));
+    const uint32_t key = scramble_word(scramble_word(high ^ (uint32_t)step) ^ (uint32_t)seed);
+    return scramble_word(scramble_word(slot ^ key) + key + stream * 0x9e3779b9U);
+}

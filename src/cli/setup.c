@@ -17,7 +17,7 @@ const Option machine_options[] = {
     {"device", "N", "the CUDA device (default: 0)"},
     {"threads", "N", "CPU threads (default: one for each processor)"},
     {"vector", "NAME", "cpu's instructions: auto (default), avx512, avx2 or portable"},
-    {"kernel", "NAME", "cuda's force kernel: tiled (default), or plain for comparison"},
+    {"kernel", "NAME", "tiled (default); for comparison, naive (all pairs), or on cuda plain"},
     {0}};
 
 static volery_status apply(const Setting *setting, volery_scene *scene, volery_error *error) {
@@ -74,9 +74,9 @@ volery_status setup_simulation(const Arguments *arguments, bool quiet,
     volery_scene_free(scene);
     TRY(status);
     for (const char *note = volery_notes(*simulation); *note && !quiet;) {
-        const int length = (int)strcspn(note, "\n") + 1;
-        fprintf(stderr, "volery: %.*s", length, note);
-        note += length;
+        const int length = (int)strcspn(note, "\n");
+        fprintf(stderr, "volery: %.*s\n", length, note);
+        note += length + (note[length] != '\0');
     }
     return VOLERY_OK;
 }

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A part should sort within the level 2 cache. A task is the unit that threads share out. */
 enum { LARGEST_PART = 4096, LARGEST_TASK = 512, TASKS_PER_THREAD = 16 };
@@ -39,6 +40,7 @@ static void lay_out(Cpu *cpu, Arena *arena) {
     flock->dimensions = cpu->job.scene->common.world.dimensions;
     flock->sorted = agents_take(arena, flock->dimensions, padded);
     flock->moved = agents_take(arena, flock->dimensions, padded);
+    flock->situation = situation_take(arena, &cpu->job, cpu->job.law->tables);
     flock->key = arena_take(arena, padded, sizeof(uint32_t));
     flock->next_arrival = arena_take(arena, padded, sizeof(uint32_t));
     flock->cell_start = arena_take(arena, grid_limit(&cpu->job) + 1, sizeof(uint32_t));
@@ -75,6 +77,8 @@ static void upload(Flock *flock, const State *state) {
         flock->channel_start[channel + 1] = flock->channel_start[channel] + cursor[channel];
         cursor[channel] = flock->channel_start[channel];
     }
+    if (state->remembers)
+        memcpy(flock->situation.memory, state->memory, state->count * sizeof(uint32_t));
     for (uint32_t slot = 0; slot < flock->count; slot++) {
         const uint32_t agent = cursor[state->channel[slot]]++;
         flock->moved.slot[agent] = slot;
@@ -92,7 +96,7 @@ static volery_status create(const Job *job, const volery_options *options, const
     Cpu *cpu = *instance = calloc(1, sizeof *cpu);
     if (!cpu)
         return out_of_memory(error, sizeof *cpu);
-    *cpu = (Cpu){.flock = {.law = job->law, .count = (uint32_t)job->count},
+    *cpu = (Cpu){.flock = {.law = job->law, .count = (uint32_t)job->count, .step = job->step},
                  .job = *job,
                  .threads = options->threads};
     cpu->pass =
@@ -125,6 +129,25 @@ static void run_task(void *context, uint32_t task, int worker) {
               &cpu->tallies[worker]);
 }
 
+/* Sorted agents come in runs of one zone, and each run is one atomic add. */
+static void count_part(void *context, uint32_t part, int worker) {
+    (void)worker;
+    const Flock *flock = context;
+    uint32_t *const *position = flock->sorted.position;
+    const uint32_t end = part_end(flock, part);
+    for (uint32_t agent = part * flock->part_size, run = 0, zone = 0; agent <= end;
+         agent++, run++) {
+        const uint32_t next = agent < end ? zone_holding(&flock->situation.zones,
+                                                         position[0][agent], position[1][agent])
+                                          : ~0U;
+        if (next != zone) {
+            __atomic_fetch_add(&flock->situation.census[zone], run, __ATOMIC_RELAXED);
+            run = 0;
+            zone = next;
+        }
+    }
+}
+
 static volery_status step(void *instance, uint64_t steps, float top_speed, volery_error *error) {
     (void)error;
     Cpu *cpu = instance;
@@ -132,7 +155,12 @@ static volery_status step(void *instance, uint64_t steps, float top_speed, voler
     for (uint64_t done = 0; done < steps; done++) {
         flock->frame = frame_plan(&cpu->job.scene->common, done ? 0 : top_speed);
         sort_by_key(flock, cpu->pool);
+        if (flock->situation.census) {
+            memset(flock->situation.census, 0, flock->situation.zones.count * sizeof(uint32_t));
+            pool_run(cpu->pool, flock->part_count, count_part, flock);
+        }
         pool_run(cpu->pool, (flock->count + cpu->task_size - 1) / cpu->task_size, run_task, cpu);
+        flock->step += !flock->weighing.in_place;
     }
     return VOLERY_OK;
 }
@@ -154,6 +182,8 @@ static volery_status weigh(void *instance, Weighing weighing, float top_speed,
 static volery_status download(void *instance, State *state, volery_error *error) {
     (void)error;
     const Flock *flock = &((const Cpu *)instance)->flock;
+    if (state->remembers)
+        memcpy(state->memory, flock->situation.memory, state->count * sizeof(uint32_t));
     for (int axis = 0; axis < flock->dimensions; axis++)
         for (uint32_t agent = 0; agent < flock->count; agent++) {
             const uint32_t slot = flock->moved.slot[agent];

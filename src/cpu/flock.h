@@ -28,6 +28,8 @@ typedef struct Flock {
     Weighing weighing; /* each thread adds to its own Tally, not to `energy` */
     Grid grid;
     const Law *law;
+    Situation situation;
+    uint64_t step;
     int dimensions;
     uint32_t count;
     uint32_t channel_start[MAX_CHANNELS + 1];
@@ -53,6 +55,10 @@ static inline uint32_t channel_of(const Flock *flock, uint32_t agent) {
     while (agent >= flock->channel_start[channel + 1])
         channel++;
     return channel;
+}
+
+static inline uint32_t part_end(const Flock *flock, uint32_t part) {
+    return part + 1 == flock->part_count ? flock->count : (part + 1) * flock->part_size;
 }
 
 static inline uint32_t scalar_key(const Flock *flock, const Agents *agents, uint32_t agent) {

@@ -89,8 +89,8 @@ PHYSICS uint32_t stage(Shape shape, const Flock *flock, const Search *search, ui
         whole position[3];
         EACH_AXIS (axis, shape)
             position[axis] = load(agents.position[axis] + next);
-        const mask inside = whole_less(lane_numbers(), splat_whole((uint32_t)(end - next)));
-        const mask kept = both(inside, near_box(shape, &grid, &box, position));
+        const mask kept =
+            among_first(near_box(shape, &grid, &box, position), (uint32_t)(end - next));
         EACH_AXIS (axis, shape) {
             const real velocity = from_bits(load(agents.velocity[axis] + next));
             store(tile->position[axis] + staged, compress(kept, position[axis]));
@@ -161,15 +161,21 @@ PHYSICS void run_tile(Shape shape, const Constants *constants, const Observer *o
     remove_bias(shape, staged, sums);
 }
 
-PHYSICS void widen(Shape shape, Totals *totals) {
+PHYSICS_APART void widen(int sums, Totals *totals) {
     if (!totals->widened)
         memset(totals->wide, 0, sizeof totals->wide);
     totals->widened = true;
-    for (int sum = 0; sum < sum_count(shape); sum++) {
+    for (int sum = 0; sum < sums; sum++) {
         for (int lane = 0; lane < LANES; lane++)
             totals->wide[sum][lane] += (int32_t)totals->narrow[sum][lane];
         totals->narrow[sum] = splat_whole(0);
     }
+}
+
+PHYSICS_APART void round_wide(int count, const Totals *totals, real sums[]) {
+    for (int sum = 0; sum < count; sum++)
+        for (int lane = 0; lane < LANES; lane++)
+            sums[sum][lane] = (float)totals->wide[sum][lane];
 }
 
 PHYSICS void add_group(Shape shape, const Flock *flock, const Constants *constants,
@@ -202,7 +208,7 @@ PHYSICS void add_group(Shape shape, const Flock *flock, const Constants *constan
             add_where(mine, &totals->narrow[sum],
                       SPLIT > 1 ? permute(sums[sum], lane_numbers() % GROUP * SPLIT) : sums[sum]);
         if (more)
-            widen(shape, totals);
+            widen(sum_count(shape), totals);
     }
 }
 
@@ -229,11 +235,6 @@ PHYSICS void neighbor_sums(Shape shape, const Flock *flock, const Constants *con
             sums[sum] = to_real(totals.narrow[sum]);
         return;
     }
-    widen(shape, &totals);
-    EACH_SUM (sum, shape) {
-        float rounded[LANES];
-        for (int lane = 0; lane < LANES; lane++)
-            rounded[lane] = (float)totals.wide[sum][lane];
-        sums[sum] = from_bits(load(rounded));
-    }
+    widen(sum_count(shape), &totals);
+    round_wide(sum_count(shape), &totals, sums);
 }

@@ -10,8 +10,8 @@ extern uint64_t cpu_lane_slots;
 #endif
 
 #include "cpu/neighbor_sums.h"
+#include "physics/finish.h"
 #include "physics/moments.h"
-#include "physics/motion.h"
 
 PHYSICS void load_batch(Shape shape, const Flock *flock, uint32_t first, Batch *batch) {
     const whole agent = whole_smaller(lane_numbers(), splat_whole(batch->count - 1));
@@ -40,13 +40,13 @@ PHYSICS void load_batch(Shape shape, const Flock *flock, uint32_t first, Batch *
 }
 
 PHYSICS void store_batch(Shape shape, const Flock *flock, uint32_t part, uint32_t first,
-                         const Batch *batch) {
+                         const Batch *batch, const Mover *mover) {
     EACH_AXIS (axis, shape) {
-        store_first(flock->moved.position[axis] + first, batch->position[axis], batch->count);
-        store_first(flock->moved.velocity[axis] + first, bits_of(batch->velocity[axis]),
+        store_first(flock->moved.position[axis] + first, mover->position[axis], batch->count);
+        store_first(flock->moved.velocity[axis] + first, bits_of(mover->velocity[axis]),
                     batch->count);
     }
-    const whole key = key_of(shape, &flock->grid, batch->channel, batch->position);
+    const whole key = key_of(shape, &flock->grid, batch->channel, mover->position);
     store_first(flock->key + first, key, batch->count);
     const uint32_t stayed = mask_bits(whole_less(key, splat_whole(flock->first_key[part + 1]))) &
                             ~mask_bits(whole_less(key, splat_whole(flock->first_key[part])));
@@ -60,6 +60,32 @@ static void add_energy(real sizes, uint32_t count, float scale, Energy *energy) 
         const int band = energy_band(&size);
         energy->bands[band] += fixed_point(size, scale);
     }
+}
+
+PHYSICS void finish_batch(Shape shape, const Flock *flock, const Constants *constants,
+                          uint32_t part, uint32_t first, const Batch *batch, const real force[3],
+                          Tally *tally) {
+    const Situation *situation = &flock->situation;
+    Mover mover = {.channel = batch->channel, .step = flock->step};
+    EACH_AXIS (axis, shape) {
+        mover.position[axis] = batch->position[axis];
+        mover.velocity[axis] = batch->velocity[axis];
+        mover.force[axis] = force[axis];
+    }
+    if (HAS_MEMORY || surroundings_of(situation))
+        mover.slot = permute(load(flock->moved.slot + first),
+                             whole_smaller(lane_numbers(), splat_whole(batch->count - 1)));
+    if (HAS_MEMORY)
+        mover.memory = gather_words(situation->memory, mover.slot);
+    complete_force(shape, constants, &flock->frame, situation, &mover);
+    if (flock->weighing.energy)
+        add_energy(length(shape, mover.force), batch->count, flock->weighing.scale, &tally->energy);
+    if (!flock->weighing.in_place) {
+        take_step(shape, constants, &flock->frame, situation, &mover);
+        for (uint32_t lane = 0; HAS_MEMORY && lane < batch->count; lane++)
+            situation->memory[mover.slot[lane]] = mover.memory[lane];
+    }
+    store_batch(shape, flock, part, first, batch, &mover);
 }
 
 PHYSICS void pass(Shape shape, const Flock *flock, uint32_t begin, uint32_t end, Tally *tally) {
@@ -79,19 +105,14 @@ PHYSICS void pass(Shape shape, const Flock *flock, uint32_t begin, uint32_t end,
         load_batch(shape, flock, first, &batch);
 
         real force[3] = {{0}};
-        for (uint32_t from = 0; from < flock->grid.channels; from++) {
+        const uint32_t felt = is_fixed(&flock->situation, batch.channel) ? 0 : flock->grid.channels;
+        for (uint32_t from = 0; from < felt; from++) {
             real sums[MAX_SUMS];
             neighbor_sums(shape, flock, &constants, &batch, from, sums);
             add_force(shape, &constants, &flock->frame, flock->law->tables, batch.channel, from,
                       batch.velocity, sums, force);
         }
-        if (flock->weighing.energy)
-            add_energy(length(shape, force), batch.count, flock->weighing.scale, &tally->energy);
-        if (!flock->weighing.in_place) {
-            accelerate(shape, &constants, force, batch.velocity);
-            move(shape, &flock->frame, batch.position, batch.velocity);
-        }
-        store_batch(shape, flock, part, first, &batch);
+        finish_batch(shape, flock, &constants, part, first, &batch, force, tally);
     }
 }
 
@@ -100,13 +121,12 @@ PHYSICS void pass(Shape shape, const Flock *flock, uint32_t begin, uint32_t end,
                                               Tally *tally) {                                      \
         pass((Shape){dimensions, variant}, flock, begin, end, tally);                              \
     }
-#define DEFINE_PASSES(variant) DEFINE_PASS(2, variant) DEFINE_PASS(3, variant)
-EACH_VARIANT(DEFINE_PASSES)
+EACH_SHAPE(DEFINE_PASS)
 
 Pass *CHOOSE_PASS(Shape shape);
 
 Pass *CHOOSE_PASS(Shape shape) {
-#define LIST_PASSES(variant) [variant] = {pass_2_##variant, pass_3_##variant},
-    static Pass *const passes[][2] = {EACH_VARIANT(LIST_PASSES)};
+#define LIST_PASS(dimensions, variant) [variant][(dimensions)-2] = pass_##dimensions##_##variant,
+    static Pass *const passes[][2] = {EACH_SHAPE(LIST_PASS)};
     return passes[shape.variant][shape.dimensions - 2];
 }

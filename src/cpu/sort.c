@@ -13,10 +13,6 @@ void sort_post(const Flock *flock, uint32_t part, uint32_t agent) {
     atomic_fetch_sub_explicit(&flock->parts[part].gain, 1, memory_order_relaxed);
 }
 
-static uint32_t part_end(const Flock *flock, uint32_t part) {
-    return part + 1 == flock->part_count ? flock->count : (part + 1) * flock->part_size;
-}
-
 /* Each part takes the keys from that of its first agent. Unsorted agents only make the parts
  * uneven, for one step. */
 static void plan_parts(Flock *flock, const Agents *agents) {
@@ -45,11 +41,29 @@ void sort_rekey(Flock *flock, Pool *pool) {
     pool_run(pool, flock->part_count, rekey_part, flock);
 }
 
-static void gather(void *restrict target, const void *restrict source,
-                   const uint32_t *restrict order, uint32_t begin, uint32_t end) {
-#pragma GCC unroll 4
-    for (size_t k = begin; k < end; k++)
-        memcpy((char *)target + 4 * k, (const char *)source + 4 * (size_t)order[k], 4);
+static inline __attribute__((always_inline)) void
+copy_agent(int dimensions, const Agents *from, size_t source, const Agents *to, size_t target) {
+    to->slot[target] = from->slot[source];
+    for (int axis = 0; axis < dimensions; axis++) {
+        to->position[axis][target] = from->position[axis][source];
+        to->velocity[axis][target] = from->velocity[axis][source];
+    }
+}
+
+/* Each cursor starts at its cell's end, and is counted down to its start. */
+static inline __attribute__((always_inline)) void place_agents(int dimensions, const Flock *flock,
+                                                               uint32_t part) {
+    const Agents moved = flock->moved, sorted = flock->sorted;
+    const uint32_t low = flock->first_key[part], keys = flock->first_key[part + 1] - low;
+    const uint32_t *key = flock->key;
+    uint32_t *cursor = flock->cell_start;
+    for (uint32_t agent = atomic_load_explicit(&flock->parts[part].arrivals, memory_order_relaxed);
+         agent != NO_AGENT; agent = flock->next_arrival[agent])
+        copy_agent(dimensions, &moved, agent, &sorted, --cursor[key[agent]]);
+    for (size_t agent = part_end(flock, part), begin = (size_t)part * flock->part_size;
+         agent-- > begin;)
+        if (key[agent] - low < keys)
+            copy_agent(dimensions, &moved, agent, &sorted, --cursor[key[agent]]);
 }
 
 static void sort_part(void *context, uint32_t part, int worker) {
@@ -60,7 +74,7 @@ static void sort_part(void *context, uint32_t part, int worker) {
     const uint32_t arrivals =
         atomic_load_explicit(&flock->parts[part].arrivals, memory_order_relaxed);
     const uint32_t *restrict key = flock->key, *restrict next = flock->next_arrival;
-    uint32_t *restrict cursor = flock->cell_start + low, *restrict order = flock->sorted.slot;
+    uint32_t *cursor = flock->cell_start + low;
 
     memset(cursor, 0, keys * sizeof *cursor);
     for (uint32_t agent = begin; agent < end; agent++)
@@ -69,23 +83,13 @@ static void sort_part(void *context, uint32_t part, int worker) {
     for (uint32_t agent = arrivals; agent != NO_AGENT; agent = next[agent])
         cursor[key[agent] - low]++;
 
-    /* Each cursor starts at its cell's end and is counted down to its start. */
-    const uint32_t start = flock->parts[part].start;
-    uint32_t total = start;
+    uint32_t total = flock->parts[part].start;
     for (uint32_t cell = 0; cell < keys; cell++)
         cursor[cell] = total += cursor[cell];
-    for (uint32_t agent = arrivals; agent != NO_AGENT; agent = next[agent])
-        order[--cursor[key[agent] - low]] = agent;
-    for (uint32_t agent = end; agent-- > begin;)
-        if (key[agent] - low < keys)
-            order[--cursor[key[agent] - low]] = agent;
-
-    for (int axis = 0; axis < flock->dimensions; axis++) {
-        gather(flock->sorted.position[axis], flock->moved.position[axis], order, start, total);
-        gather(flock->sorted.velocity[axis], flock->moved.velocity[axis], order, start, total);
-    }
-    for (uint32_t k = start; k < total; k++)
-        order[k] = flock->moved.slot[order[k]];
+    if (flock->dimensions == 2)
+        place_agents(2, flock, part);
+    else
+        place_agents(3, flock, part);
 }
 
 void sort_by_key(Flock *flock, Pool *pool) {

@@ -64,25 +64,26 @@ PHYSICS whole lane_numbers(void) {
     return load(numbers);
 }
 
-/* Turns the bits of 2^23 + k into the offset of entry k, plus 0xb0000000 that is left of the
- * exponent. */
+/* Turns the bits of 2^23 + k into the offset of entry k, less 0x50000000 that is left of the
+ * exponent and that folds into the load. */
 PHYSICS whole entry_place(whole bits) {
     return bits << 4;
 }
 
 PHYSICS const float *entry_address(const void *table, const whole *entry, int lane) {
-    uint32_t offset = 0;
+    int32_t offset = 0;
     memcpy(&offset, (const uint32_t *)entry + lane, sizeof offset);
-    return (const float *)((const char *)table + ((ptrdiff_t)offset - 0xb0000000));
+    return (const float *)((const char *)table + ((ptrdiff_t)offset + 0x50000000));
 }
 
 /* Each of these headers defines `mask` and:
  *
  *   mul_add  square_root  smaller  larger  nearest_whole  whole_smaller  whole_larger  high_product
- *   less  whole_less (signed)  both  choose_whole  add_where  count_where  mask_bits
+ *   less  whole_less (signed)  choose_whole  add_where  count_where  mask_bits
  *   look_up(table, entry, out)      the four floats of each lane's entry
  *   permute(x, index)               lane k takes lane index[k]
  *   load_repeated(address, n)       lane k takes element k % n, for n of 1, 2 or 4
+ *   among_first(mask, n)            the mask, cleared from lane n on
  *   compress(mask, x)               the lanes that are set, moved to the front
  *   store_first(address, x, n)      touches n elements only */
 #if defined(WIDE_AVX512)
@@ -95,6 +96,12 @@ PHYSICS const float *entry_address(const void *table, const whole *entry, int la
 
 PHYSICS real choose(mask condition, real yes, real no) {
     return from_bits(choose_whole(condition, bits_of(yes), bits_of(no)));
+}
+
+PHYSICS whole gather_words(const uint32_t *words, whole index) {
+    EACH_LANE (lane)
+        index[lane] = words[index[lane]];
+    return index;
 }
 
 PHYSICS real positive_part(real x) {

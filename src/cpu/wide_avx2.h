@@ -48,8 +48,8 @@ PHYSICS mask whole_less(whole a, whole b) {
     return (mask)((signed_whole)a < (signed_whole)b);
 }
 
-PHYSICS mask both(mask a, mask b) {
-    return a & b;
+PHYSICS mask among_first(mask condition, uint32_t count) {
+    return condition & whole_less(lane_numbers(), splat_whole(count));
 }
 
 PHYSICS whole choose_whole(mask condition, whole yes, whole no) {

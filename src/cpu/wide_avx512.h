@@ -48,8 +48,8 @@ PHYSICS mask whole_less(whole a, whole b) {
     return _mm512_cmplt_epi32_mask((__m512i)a, (__m512i)b);
 }
 
-PHYSICS mask both(mask a, mask b) {
-    return _kand_mask16(a, b);
+PHYSICS mask among_first(mask condition, uint32_t count) {
+    return condition & (mask)_bzhi_u32(~0U, count < LANES ? count : LANES);
 }
 
 PHYSICS whole choose_whole(mask condition, whole yes, whole no) {

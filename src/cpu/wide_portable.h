@@ -5,7 +5,14 @@
 
 typedef whole mask;
 
-PHYSICS real mul_add(real a, real b, real c) {
+/* Where fmaf is a call and not an instruction, inlining four of them gains nothing. */
+#ifdef FP_FAST_FMAF
+#define FUSING PHYSICS
+#else
+#define FUSING PHYSICS_APART
+#endif
+
+FUSING real mul_add(real a, real b, real c) {
     EACH_LANE (lane)
         c[lane] = fmaf(a[lane], b[lane], c[lane]);
     return c;
@@ -25,8 +32,8 @@ PHYSICS mask whole_less(whole a, whole b) {
     return (mask)((signed_whole)a < (signed_whole)b);
 }
 
-PHYSICS mask both(mask a, mask b) {
-    return a & b;
+PHYSICS mask among_first(mask condition, uint32_t count) {
+    return condition & whole_less(lane_numbers(), splat_whole(count));
 }
 
 PHYSICS whole choose_whole(mask condition, whole yes, whole no) {

@@ -40,11 +40,10 @@ static BatchWorld take_world(const Trial *trial, Arena *arena) {
                         .schedule = trial->schedule,
                         .variant = trial->law.variant};
     memcpy(world.constants, trial->law.constants, sizeof world.constants);
-    world.flock.tables = arena_take(arena, trial->law.table_bytes, 1);
     world.samples = arena_take(arena, MAX_SAMPLES, sizeof(Sample));
     world.moments = arena_take(arena, MAX_SAMPLES, world.flock.grid.channels * sizeof(Moments));
     world.histograms = arena_take(arena, 1, sizeof(Histograms));
-    device_flock_take(&world.flock, arena);
+    device_flock_take(&world.flock, &job, arena);
     return world;
 }
 
@@ -57,7 +56,7 @@ static void take_lists(Image *image, uint32_t count) {
 static void fill_world(const Trial *trial, const DeviceFlock *flock) {
     const State *state = &trial->state;
     if (trial->law.table_bytes)
-        memcpy((void *)flock->tables, trial->law.tables, trial->law.table_bytes);
+        memcpy((void *)flock->situation.tables, trial->law.tables, trial->law.table_bytes);
     memcpy(flock->key[1], state->channel, state->count);
     for (int axis = 0; axis < state->dimensions; axis++) {
         memcpy(flock->moved.position[axis], state->position[axis], state->count * sizeof(uint32_t));
@@ -71,6 +70,9 @@ static void read_world(Trial *trial, const BatchWorld *world, uint32_t samples) 
     memcpy(trial->samples, world->samples, samples * sizeof(Sample));
     memcpy(trial->moments, world->moments, sizeof(Moments) * samples * world->flock.grid.channels);
     trial->histograms = *world->histograms;
+    if (trial->state.remembers)
+        memcpy(trial->state.memory, world->flock.situation.memory,
+               trial->state.count * sizeof(uint32_t));
     for (int axis = 0; axis < trial->state.dimensions; axis++)
         for (uint32_t agent = 0; agent < world->flock.count; agent++) {
             trial->state.position[axis][agents->slot[agent]] = agents->position[axis][agent];

@@ -98,7 +98,9 @@ DeviceFlock device_flock_plan(const Job *job) {
                          .dimensions = (uint32_t)job->scene->common.world.dimensions};
 }
 
-void device_flock_take(DeviceFlock *flock, Arena *arena) {
+void device_flock_take(DeviceFlock *flock, const Job *job, Arena *arena) {
+    flock->situation = situation_take(arena, job, arena_take(arena, job->law->table_bytes, 1));
+    flock->clock = arena_take(arena, 2, sizeof(uint64_t));
     flock->cell_count = arena_take(arena, grid_keys(&flock->grid) + 1, sizeof(uint32_t));
     flock->cell_start = arena_take(arena, grid_keys(&flock->grid) + 1, sizeof(uint32_t));
     for (int half = 0; half < 2; half++) {

@@ -32,7 +32,7 @@ volery_status device_fetch(void *host, const void *device, size_t bytes, cudaStr
 
 /* A flock's sizes and grid, and then its arrays. */
 DeviceFlock device_flock_plan(const Job *job);
-void device_flock_take(DeviceFlock *flock, Arena *arena);
+void device_flock_take(DeviceFlock *flock, const Job *job, Arena *arena);
 
 volery_status cuda_run_trials(const volery_options *options, Trial *const *trials, uint32_t count,
                               Heartbeat heartbeat, volery_error *error);

@@ -24,7 +24,7 @@ typedef struct Cuda {
     Job job;
     int device, key_bits;
     bool plain;
-    void *memory, *tables, *scratch;
+    void *memory, *scratch;
     size_t scratch_bytes;
     Energy *energy;
     Moments *moments;
@@ -45,12 +45,11 @@ static size_t host_bytes(const Job *job) {
 
 static void lay_out(Cuda *cuda, Arena *arena) {
     DeviceFlock *flock = &cuda->flock;
-    flock->tables = cuda->tables = arena_take(arena, cuda->job.law->table_bytes, 1);
     cuda->scratch = arena_take(arena, cuda->scratch_bytes, 1);
     cuda->energy = arena_take(arena, 1, sizeof(Energy));
     cuda->moments = arena_take(arena, MAX_CHANNELS, sizeof(Moments));
     cuda->histograms = arena_take(arena, 1, sizeof(Histograms));
-    device_flock_take(flock, arena);
+    device_flock_take(flock, &cuda->job, arena);
 }
 
 static volery_status allocate(Cuda *cuda, volery_error *error) {
@@ -80,7 +79,11 @@ static volery_status upload(Cuda *cuda, const State *state, volery_error *error)
             cudaMemcpyAsync(flock->moved.velocity[axis], state->velocity[axis], bytes, up, stream));
     }
     if (law->table_bytes)
-        TRY_CUDA(cudaMemcpyAsync(cuda->tables, law->tables, law->table_bytes, up, stream));
+        TRY_CUDA(cudaMemcpyAsync((void *)flock->situation.tables, law->tables, law->table_bytes, up,
+                                 stream));
+    if (state->remembers)
+        TRY_CUDA(cudaMemcpyAsync(flock->situation.memory, state->memory, bytes, up, stream));
+    TRY_CUDA(cudaMemcpyAsync(flock->clock + 1, &cuda->job.step, sizeof(uint64_t), up, stream));
     /* From here on the keys carry the channels, so a spare buffer can bring them over. */
     uint8_t *channel = (uint8_t *)flock->key[1];
     TRY_CUDA(cudaMemcpyAsync(channel, state->channel, state->count, up, stream));
@@ -106,7 +109,13 @@ static volery_status enqueue_step(const Cuda *cuda, Weighing weighing, float top
     bytes = cuda->scratch_bytes;
     TRY_CUDA(
         launch_sort(&cuda->flock, cuda->key_bits, cuda->scratch, &bytes, &step.half, cuda->stream));
-    TRY_CUDA(launch_reorder(&cuda->flock, step.half, cuda->stream));
+    TRY_CUDA(launch_reorder(&cuda->flock, step.half, !weighing.in_place, cuda->stream));
+    const Situation *situation = &cuda->flock.situation;
+    if (situation->census) {
+        TRY_CUDA(cudaMemsetAsync(situation->census, 0, situation->zones.count * sizeof(uint32_t),
+                                 cuda->stream));
+        TRY_CUDA(launch_census(&cuda->flock, cuda->stream));
+    }
     TRY_CUDA(launch_step(&step, cuda->stream));
     return VOLERY_OK;
 }
@@ -199,6 +208,8 @@ static volery_status download(void *instance, State *state, volery_error *error)
     cudaStream_t stream = cuda->stream;
     TRY_CUDA(cudaSetDevice(cuda->device));
     TRY_CUDA(launch_unsort(&cuda->flock, stream));
+    if (state->remembers)
+        TRY_CUDA(cudaMemcpyAsync(state->memory, cuda->flock.situation.memory, bytes, down, stream));
     for (int axis = 0; axis < state->dimensions; axis++) {
         TRY_CUDA(
             cudaMemcpyAsync(state->position[axis], agents->position[axis], bytes, down, stream));

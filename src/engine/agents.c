@@ -48,6 +48,7 @@ volery_status volery_write_agents(volery_simulation *simulation, size_t count,
     const volery_scene *scene = simulation->runner->scene;
     State state = {0};
     volery_status status = collect(&scene->common, count, agents, &state, error);
+    state.step = simulation->runner->step;
     if (status == VOLERY_OK)
         status = simulation_restart(simulation, scene, &state, error);
     if (status == VOLERY_OK)

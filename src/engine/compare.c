@@ -25,6 +25,7 @@ typedef struct Check {
     double tolerance;
     Scratch *scratch;
     Finding *findings;
+    Moment moment;
 } Check;
 
 static double length_or_infinity(double square) {
@@ -34,7 +35,9 @@ static double length_or_infinity(double square) {
 static Finding measure(const Check *check, uint32_t slot, const Outcome *expected) {
     const Common *common = &check->scene->common;
     const World *world = &common->world;
-    double velocity = 0, move = 0;
+    /* A wrong memory is a wrong step. */
+    double velocity = common->remembers && check->after->memory[slot] != expected->memory ? NAN : 0,
+           move = 0;
     for (int axis = 0; axis < world->dimensions; axis++) {
         const double dv = check->after->velocity[axis][slot] - expected->velocity[axis];
         double dx = world_to_length(world, axis, check->after->position[axis][slot]) -
@@ -64,7 +67,7 @@ static void check_agent(void *context, uint32_t task, int worker) {
     Scratch *scratch = &check->scratch[worker];
     if (!reference_look(check->scene, check->before, slot, scratch))
         return;
-    const Outcome expected = reference_step(check->scene, scratch, 0);
+    const Outcome expected = reference_step(check->scene, &check->moment, scratch, 0);
     Finding *finding = &check->findings[task];
     *finding = measure(check, slot, &expected);
     if (agrees(check, finding) || isinf(finding->velocity))
@@ -75,7 +78,7 @@ static void check_agent(void *context, uint32_t task, int worker) {
     bool ill_conditioned = expected.cutoffs.ill_conditioned;
     for (uint32_t flips = 1; flips < 1U << (calls < MAX_CLOSE_CALLS ? calls : MAX_CLOSE_CALLS);
          flips++) {
-        const Outcome other = reference_step(check->scene, scratch, flips);
+        const Outcome other = reference_step(check->scene, &check->moment, scratch, flips);
         const Finding alternative = measure(check, slot, &other);
         if (agrees(check, &alternative)) {
             *finding = alternative;
@@ -113,18 +116,20 @@ static volery_status summarize(const Check *check, volery_comparison *result, vo
     return VOLERY_OK;
 }
 
-volery_status compare_step(const volery_scene *scene, const State *before, const State *after,
-                           size_t sample, uint64_t salt, double tolerance, int threads,
+volery_status compare_step(const Runner *runner, const State *before, const State *after,
+                           size_t sample, uint64_t salt, double tolerance,
                            volery_comparison *result, volery_error *error) {
+    const int threads = runner->options.threads;
     const size_t count = sample && sample < before->count ? sample : before->count;
-    Check check = {scene,
+    Check check = {runner->scene,
                    before,
                    after,
                    count,
                    salt,
                    tolerance,
                    calloc((size_t)threads, sizeof(Scratch)),
-                   calloc(count, sizeof(Finding))};
+                   calloc(count, sizeof(Finding)),
+                   reference_moment(&runner->law, before, before->step)};
     Pool *pool = NULL;
     volery_status status = check.scratch && check.findings
                                ? pool_create(threads, &pool, error)

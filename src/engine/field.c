@@ -1,4 +1,5 @@
-/* The force at any point: the model's reference, fed from cells at least one reach wide. */
+/* The force, or a model's field, at any point: the model's reference, fed from cells at least one
+ * reach wide. */
 #include "engine/field.h"
 
 #include "base/pool.h"
@@ -30,7 +31,9 @@ typedef struct Query {
     const State *state;
     const volery_agents *probes;
     size_t count;
-    double *force;
+    const ScalarField *scalar; /* or NULL for the force */
+    double *results;
+    Moment moment;
     atomic_bool starved;
 } Query;
 
@@ -149,8 +152,13 @@ static void probe(Query *query, size_t index, Scratch *scratch) {
             atomic_store(&query->starved, true);
     }
     around->neighbors = scratch->bodies;
-    const Outcome outcome = reference_step(scene, scratch, 0);
-    memcpy(query->force + row, outcome.force, (size_t)world->dimensions * sizeof(double));
+    around->moment = &query->moment;
+    if (query->scalar) {
+        query->results[index] = query->scalar->at(scene->parameters, around);
+        return;
+    }
+    const Outcome outcome = reference_step(scene, &query->moment, scratch, 0);
+    memcpy(query->results + row, outcome.force, (size_t)world->dimensions * sizeof(double));
 }
 
 static void run_task(void *context, uint32_t task, int worker) {
@@ -178,16 +186,44 @@ static volery_status check_probes(const Common *common, size_t count, const vole
     return VOLERY_OK;
 }
 
-volery_status volery_force_at(volery_simulation *simulation, size_t count,
-                              const volery_agents *probes, double *force, volery_error *error) {
+static volery_status ask(volery_simulation *simulation, const ScalarField *scalar, size_t count,
+                         const volery_agents *probes, double *results, volery_error *error) {
     const volery_scene *scene = simulation->runner->scene;
     TRY(check_probes(&scene->common, count, probes, error));
     TRY(simulation_fetch(simulation, error));
     TRY(reserve(simulation, error));
-    Query query = {simulation->field, scene, &simulation->state, probes, count, force};
+    Query query = {simulation->field,
+                   scene,
+                   &simulation->state,
+                   probes,
+                   count,
+                   scalar,
+                   results,
+                   {&simulation->runner->law, simulation->runner->step}};
     sort_into_cells(query.field, scene, query.state);
     pool_run(query.field->pool, (uint32_t)((count + PROBES_PER_TASK - 1) / PROBES_PER_TASK),
              run_task, &query);
     return atomic_load(&query.starved) ? out_of_memory(error, query.state->count * sizeof(Body))
                                        : VOLERY_OK;
+}
+
+volery_status volery_force_at(volery_simulation *simulation, size_t count,
+                              const volery_agents *probes, double *force, volery_error *error) {
+    return ask(simulation, NULL, count, probes, force, error);
+}
+
+const char *volery_scene_field(const volery_scene *scene, size_t index) {
+    const ScalarField *field = scene->model->fields;
+    for (; field && field->name && index > 0; index--)
+        field++;
+    return field ? field->name : NULL;
+}
+
+volery_status volery_field_at(volery_simulation *simulation, const char *name, size_t count,
+                              const volery_agents *probes, double *values, volery_error *error) {
+    const Model *model = simulation->runner->scene->model;
+    for (const ScalarField *field = model->fields; field && field->name; field++)
+        if (strcmp(field->name, name) == 0)
+            return ask(simulation, field, count, probes, values, error);
+    return BAD_INPUT(error, "%s has no field %s", model->name, name);
 }

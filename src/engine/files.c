@@ -71,7 +71,7 @@ volery_status volery_save(volery_simulation *simulation, const char *path, voler
     if (has_extension(path, ".csv"))
         csv_write(output.file, &scene->common.world, &simulation->state);
     else
-        status =
-            checkpoint_write(output.file, path, scene, &simulation->state, simulation->step, error);
+        status = checkpoint_write(output.file, path, scene, &simulation->state,
+                                  simulation->runner->step, error);
     return output_close(&output, status, error);
 }

@@ -30,9 +30,9 @@ static volery_status prepare(volery_simulation *simulation, volery_error *error)
     Measurements *known = simulation->measurements;
     if (!known)
         return out_of_memory(error, sizeof(Measurements));
-    if (!known->current || known->step != simulation->step)
+    if (!known->current || known->step != simulation->runner->step)
         known->metrics = metrics_unknown();
-    known->step = simulation->step;
+    known->step = simulation->runner->step;
     known->current = true;
     return VOLERY_OK;
 }
@@ -83,7 +83,7 @@ volery_status volery_metric(volery_simulation *simulation, const char *name, dou
 
 volery_status volery_observe(volery_simulation *simulation, volery_error *error) {
     TRY(measure(simulation, METRIC_SPREAD, error));
-    watch_add(&simulation->measurements->watch, simulation->step,
+    watch_add(&simulation->measurements->watch, simulation->runner->step,
               &simulation->measurements->metrics);
     return VOLERY_OK;
 }

@@ -37,8 +37,9 @@ volery_status options_settle(const volery_options *given, volery_options *settle
                      (const char *[]){"auto", "avx512", "avx2", "portable", NULL}))
         return BAD_INPUT(error, "the vector path must be auto, avx512, avx2 or portable, not '%s'",
                          settled->vector);
-    if (!settle_word(&settled->kernel, (const char *[]){"tiled", "plain", NULL}))
-        return BAD_INPUT(error, "the kernel must be tiled or plain, not '%s'", settled->kernel);
+    if (!settle_word(&settled->kernel, (const char *[]){"tiled", "plain", "naive", NULL}))
+        return BAD_INPUT(error, "the kernel must be tiled, plain or naive, not '%s'",
+                         settled->kernel);
     if (settled->threads < 0 || settled->threads > MAX_THREADS)
         return BAD_INPUT(error, "threads must be from 1 to %d, not %d", MAX_THREADS,
                          settled->threads);
@@ -62,8 +63,10 @@ static volery_status start(Runner *runner, const volery_scene *scene, const Stat
         return BAD_INPUT(error, "an agent is over %g times as fast as max_speed (%g)",
                          MAX_OVERSPEED, scene->common.max_speed);
     TRY(runner->backend->probe(&runner->options, runner->device, error));
-    TRY(scene->model->compile(&scene->common, scene->parameters, &runner->law, error));
-    const Job job = {scene, &runner->law, state->count};
+    TRY(scene_compile(scene, &runner->law, error));
+    const Job job = {scene, &runner->law, state->count, state->step,
+                     strcmp(runner->options.kernel, "naive") == 0};
+    runner->step = state->step;
     return runner->backend->create(&job, &runner->options, state, &runner->instance, error);
 }
 
@@ -108,6 +111,7 @@ static volery_status advance(Runner *runner, uint64_t steps, Weighing weighing,
     if (!weighing.in_place) {
         runner->top_speed = 0;
         runner->has_moved = true;
+        runner->step += status == VOLERY_OK ? steps : 0;
     }
     return status;
 }
@@ -120,6 +124,7 @@ volery_status runner_fetch(Runner *runner, State *state, volery_error *error) {
     if (runner->has_moved)
         TRY(runner->backend->download(runner->instance, state, error));
     runner->has_moved = false;
+    state->step = runner->step;
     return VOLERY_OK;
 }
 

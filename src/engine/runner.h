@@ -10,6 +10,7 @@ typedef struct Runner {
     volery_scene *scene; /* its own copy, with the true number of agents */
     Law law;
     void *instance;
+    uint64_t step;
     float top_speed; /* of the start state, until the first step */
     bool has_moved;  /* since the last fetch */
     bool is_broken;  /* a step failed part of the way */

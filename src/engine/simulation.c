@@ -15,7 +15,11 @@ static void add_note(volery_simulation *simulation, const char *lead, const char
     snprintf(simulation->notes + used, sizeof simulation->notes - used, "%s%s\n", lead, note);
 }
 
-static void note_coarse_world(volery_simulation *simulation) {
+/* These change with the scene. */
+static void note_rules(volery_simulation *simulation) {
+    const size_t kept = simulation->choice_note_length;
+    snprintf(simulation->notes + kept, sizeof simulation->notes - kept, "%s",
+             simulation->runner->law.notes);
     const Common *common = &simulation->runner->scene->common;
     const double unit = world_longest(&common->world) / world_span(&common->world);
     if (common->max_speed * common->dt >= 1000 * unit)
@@ -30,7 +34,7 @@ static volery_status load_start(volery_simulation *simulation, const volery_scen
                                 volery_error *error) {
     const char *path = scene->start_path;
     if (!path)
-        return state_seed(&simulation->state, &scene->common, error);
+        return state_seed(&simulation->state, scene, scene->common.agents.count, error);
     if (!has_extension(path, ".npz"))
         return csv_read(path, &scene->common, &simulation->state, error);
     uint64_t step = 0;
@@ -38,7 +42,7 @@ static volery_status load_start(volery_simulation *simulation, const volery_scen
     if (scene->resumes && simulation->state.count != scene->common.agents.count)
         return BAD_INPUT(error, "%s: agents.count cannot change: the checkpoint holds %zu agents",
                          path, simulation->state.count);
-    simulation->step = scene->resumes ? step : 0;
+    simulation->state.step = scene->resumes ? step : 0;
     return VOLERY_OK;
 }
 
@@ -52,7 +56,9 @@ static volery_status begin(volery_simulation *simulation, const volery_scene *sc
     else
         likely =
             cuda_backend.probe(options, device, NULL) == VOLERY_OK ? &cuda_backend : &cpu_backend;
-    const Job job = {.scene = scene, .count = scene->start_path ? 0 : scene->common.agents.count};
+    const Job job = {.scene = scene,
+                     .law = &(Law){.tables = NULL},
+                     .count = scene->start_path ? 0 : scene->common.agents.count};
     const size_t bytes =
         likely->host_bytes(&job) + state_bytes(job.count, scene->common.world.dimensions);
     TRY(memory_check(bytes, error));
@@ -65,7 +71,8 @@ static volery_status begin(volery_simulation *simulation, const volery_scene *sc
             add_note(simulation, "using cpu, not cuda: ", why_not.message);
     }
     TRY(runner_create(backend, options, scene, &simulation->state, &simulation->runner, error));
-    note_coarse_world(simulation);
+    simulation->choice_note_length = strlen(simulation->notes);
+    note_rules(simulation);
     return VOLERY_OK;
 }
 
@@ -104,11 +111,9 @@ volery_status simulation_check(const volery_simulation *simulation, volery_error
 
 volery_status volery_step(volery_simulation *simulation, uint64_t steps, volery_error *error) {
     TRY(simulation_check(simulation, error));
-    if (steps > (1ULL << 53) - simulation->step)
+    if (steps > (1ULL << 53) - simulation->runner->step)
         return BAD_INPUT(error, "a simulation takes at most 2^53 steps");
-    TRY(runner_step(simulation->runner, steps, error));
-    simulation->step += steps;
-    return VOLERY_OK;
+    return runner_step(simulation->runner, steps, error);
 }
 
 volery_status simulation_fetch(volery_simulation *simulation, volery_error *error) {
@@ -123,6 +128,7 @@ volery_status simulation_restart(volery_simulation *simulation, const volery_sce
     runner_destroy(old);
     simulation->runner = runner;
     simulation_forget_metrics(simulation);
+    note_rules(simulation);
     return VOLERY_OK;
 }
 
@@ -168,7 +174,7 @@ int volery_dimensions(const volery_simulation *simulation) {
 }
 
 uint64_t volery_current_step(const volery_simulation *simulation) {
-    return simulation->step;
+    return simulation->runner->step;
 }
 
 const volery_scene *volery_current_scene(const volery_simulation *simulation) {

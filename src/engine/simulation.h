@@ -9,9 +9,9 @@ struct volery_simulation {
     Runner *runner;
     State state;
     Measurements *measurements; /* NULL until the first metric */
-    uint64_t step;
-    struct Field *field; /* NULL until a force is asked for */
+    struct Field *field;        /* NULL until a force is asked for */
     char notes[2048];
+    size_t choice_note_length; /* of the first of them, about the back end */
 };
 
 /* Fails once a step has. */

@@ -13,7 +13,7 @@ typedef struct Request {
 } Request;
 
 static bool same_bits(const State *a, const State *b) {
-    bool same = true;
+    bool same = !a->remembers || !memcmp(a->memory, b->memory, a->count * sizeof(uint32_t));
     for (int axis = 0; axis < a->dimensions; axis++)
         same = same && !memcmp(a->position[axis], b->position[axis], a->count * sizeof(uint32_t)) &&
                !memcmp(a->velocity[axis], b->velocity[axis], a->count * sizeof(float));
@@ -32,8 +32,8 @@ static volery_status examine(const Request *request, const Backend *backend, con
                                 .device = device,
                                 .has_twin = twin != NULL,
                                 .same_bits = twin && same_bits(twin, after)};
-    TRY(compare_step(runner->scene, &simulation->state, after, request->sample, simulation->step,
-                     request->tolerance, runner->options.threads, &result, error));
+    TRY(compare_step(runner, &simulation->state, after, request->sample, simulation->runner->step,
+                     request->tolerance, &result, error));
     result.passed = result.passed && (!twin || result.same_bits);
     request->report(&result, request->context);
     return VOLERY_OK;

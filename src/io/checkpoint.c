@@ -41,9 +41,11 @@ volery_status checkpoint_write(FILE *file, const char *path, const volery_scene 
         {"channel", {"|u1", 1, {count}}, state->channel, NULL},
         {"position", {"<f8", 2, {count, dimensions}}, &saved, position_element},
         {"velocity", {"<f4", 2, {count, dimensions}}, &saved, velocity_element},
+        {"memory", {"<u4", 1, {count}}, state->memory, NULL},
     };
     snprintf(arrays[0].shape.type, sizeof arrays[0].shape.type, "|S%u", (unsigned)strlen(text));
-    const volery_status status = npz_write(file, path, arrays, COUNT_OF(arrays), error);
+    const volery_status status =
+        npz_write(file, path, arrays, COUNT_OF(arrays) - !state->remembers, error);
     free(text);
     return status;
 }
@@ -109,12 +111,14 @@ volery_status checkpoint_read_scene(const char *path, volery_scene **scene, vole
     return close_checkpoint(path, archive, status, error);
 }
 
-enum { ID, CHANNEL, POSITION, VELOCITY, COLUMNS };
+enum { ID, CHANNEL, MEMORY, POSITION, VELOCITY, COLUMNS };
 
 static volery_status open_columns(zip_t *archive, int dimensions, NpzReader readers[COLUMNS],
                                   volery_error *error) {
-    const char *const names[COLUMNS] = {"id", "channel", "position", "velocity"};
+    const char *const names[COLUMNS] = {"id", "channel", "memory", "position", "velocity"};
     for (int k = 0; k < COLUMNS; k++) {
+        if (k == MEMORY && zip_name_locate(archive, "memory.npy", 0) < 0)
+            continue;
         TRY(npz_begin(archive, names[k], &readers[k], error));
         const ArrayShape *shape = &readers[k].shape;
         if (shape->rank != (k < POSITION ? 1 : 2) ||
@@ -136,6 +140,8 @@ static volery_status read_agents(NpzReader readers[COLUMNS], const Common *commo
         Agent agent = {0};
         TRY(npz_number(&readers[ID], &agent.id, error));
         TRY(npz_number(&readers[CHANNEL], &agent.channel, error));
+        if (readers[MEMORY].file)
+            TRY(npz_number(&readers[MEMORY], &agent.memory, error));
         for (int axis = 0; axis < common->world.dimensions; axis++) {
             TRY(npz_number(&readers[POSITION], &agent.position[axis], error));
             TRY(npz_number(&readers[VELOCITY], &agent.velocity[axis], error));

@@ -6,9 +6,10 @@
 #include <string.h>
 #include <strings.h>
 
-enum { ID, CHANNEL, X, Y, Z, VX, VY, VZ, COLUMNS, ABSENT = -1, MAX_PREAMBLE = 100 };
+enum { ID, MEMORY, CHANNEL, X, Y, Z, VX, VY, VZ, COLUMNS, ABSENT = -1, MAX_PREAMBLE = 100 };
 
-static const char *const names[COLUMNS] = {"id", "channel", "x", "y", "z", "vx", "vy", "vz"};
+static const char *const names[COLUMNS] = {"id", "memory", "channel", "x", "y",
+                                           "z",  "vx",     "vy",      "vz"};
 
 typedef struct Reader {
     Table *table;
@@ -113,6 +114,8 @@ static volery_status read_row(Reader *reader, State *state, volery_error *error)
 
     Agent agent = {.id = (double)state->count, .channel = NAN};
     TRY(read_number(reader, ID, &agent.id, error));
+    if (reader->common->remembers)
+        TRY(read_number(reader, MEMORY, &agent.memory, error));
     TRY(read_number(reader, CHANNEL, &agent.channel, error));
     for (int axis = 0; axis < 3; axis++) {
         TRY(read_number(reader, X + axis, &agent.position[axis], error));

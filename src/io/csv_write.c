@@ -17,7 +17,8 @@ static void format_position(char text[NUMBER_SIZE], const World *world, int axis
 }
 
 void csv_write(FILE *file, const World *world, const State *state) {
-    fputs(world->dimensions == 3 ? "id,channel,x,y,z,vx,vy,vz\n" : "id,channel,x,y,vx,vy\n", file);
+    fputs(world->dimensions == 3 ? "id,channel,x,y,z,vx,vy,vz" : "id,channel,x,y,vx,vy", file);
+    fputs(state->remembers ? ",memory\n" : "\n", file);
     char text[NUMBER_SIZE];
     for (size_t i = 0; i < state->count && !ferror(file); i++) {
         fprintf(file, "%" PRIu32 ",%d", state->id[i], state->channel[i]);
@@ -29,6 +30,8 @@ void csv_write(FILE *file, const World *world, const State *state) {
             number_format(text, state->velocity[axis][i], 9);
             fprintf(file, ",%s", text);
         }
+        if (state->remembers)
+            fprintf(file, ",%" PRIu32, state->memory[i]);
         fputc('\n', file);
     }
 }

@@ -1,12 +1,22 @@
 /* The little that differs between compiling the physics as C and as CUDA. */
 #pragma once
 
-#ifdef __CUDACC__
+/* PHYSICS_APART is for long code outside the pair loop, which a CPU calls and a GPU inlines.
+ * QUICK_BUILD is for code that is only tested, and gives the same bits from a fraction of the
+ * compiler's time. */
+#if defined(__CUDACC__)
 #define PHYSICS static __device__ __forceinline__
+#define PHYSICS_APART PHYSICS
 #define UNROLL _Pragma("unroll")
 #define KEEP_LOOP _Pragma("unroll 1")
+#elif defined(QUICK_BUILD)
+#define PHYSICS static inline
+#define PHYSICS_APART static __attribute__((noinline, unused))
+#define UNROLL
+#define KEEP_LOOP
 #else
 #define PHYSICS static inline __attribute__((always_inline))
+#define PHYSICS_APART static __attribute__((noinline, unused))
 #define UNROLL _Pragma("GCC unroll 16")
 #define KEEP_LOOP
 #endif

@@ -80,7 +80,7 @@ PHYSICS mask near_box(Shape shape, const Grid *grid, const Box *box, const whole
         const real offset = magnitude(to_real(position[axis] - box->center[axis]));
         const real gap =
             positive_part(mul_add(offset, splat(grid->per_reach[axis]), splat(-box->half[axis])));
-        square = mul_add(gap, gap, square);
+        square = axis ? mul_add(gap, gap, square) : gap * gap;
     }
     return less(square, splat(1));
 }

@@ -11,6 +11,7 @@
 typedef struct Reference {
     const volery_scene *scene;
     State now, next;
+    Moment moment;
     float *force; /* the size of each agent's, in units of max_speed / dt */
     Pool *pool;
     atomic_bool starved;
@@ -38,6 +39,7 @@ static volery_status create(const Job *job, const volery_options *options, const
     if (!reference)
         return out_of_memory(error, bytes);
     reference->scene = job->scene;
+    reference->moment = (Moment){job->law, job->step};
     reference->threads = options->threads;
     reference->force = malloc(state->count * sizeof(float));
     if (!reference->force)
@@ -67,7 +69,9 @@ static void step_agent(void *context, uint32_t slot, int worker) {
         atomic_store(&reference->starved, true);
         return;
     }
-    const Outcome outcome = reference_step(reference->scene, scratch, 0);
+    const Outcome outcome = reference_step(reference->scene, &reference->moment, scratch, 0);
+    if (common->remembers)
+        reference->next.memory[slot] = outcome.memory;
     const double force = hypot(hypot(outcome.force[0], outcome.force[1]), outcome.force[2]);
     reference->force[slot] = (float)(force * common->dt / common->max_speed);
     for (int axis = 0; axis < world->dimensions; axis++) {
@@ -81,10 +85,13 @@ static volery_status step(void *instance, uint64_t steps, float top_speed, voler
     (void)top_speed;
     Reference *reference = instance;
     for (uint64_t done = 0; done < steps; done++) {
+        reference->moment =
+            reference_moment(reference->moment.law, &reference->now, reference->moment.step);
         pool_run(reference->pool, (uint32_t)reference->now.count, step_agent, reference);
         if (atomic_exchange(&reference->starved, false))
             return out_of_memory(error, reference->now.count * sizeof(Body));
         state_swap(&reference->now, &reference->next);
+        reference->moment.step++;
     }
     return VOLERY_OK;
 }
@@ -93,8 +100,10 @@ static volery_status weigh(void *instance, Weighing weighing, float top_speed,
                            volery_error *error) {
     Reference *reference = instance;
     TRY(step(reference, 1, top_speed, error));
-    if (weighing.in_place)
+    if (weighing.in_place) {
         state_swap(&reference->now, &reference->next);
+        reference->moment.step--;
+    }
     for (size_t slot = 0; slot < reference->now.count; slot++) {
         float size = reference->force[slot];
         const int band = energy_band(&size);
@@ -106,6 +115,8 @@ static volery_status weigh(void *instance, Weighing weighing, float top_speed,
 static volery_status download(void *instance, State *state, volery_error *error) {
     (void)error;
     const State *now = &((const Reference *)instance)->now;
+    if (now->remembers)
+        memcpy(state->memory, now->memory, now->count * sizeof(uint32_t));
     for (int axis = 0; axis < now->dimensions; axis++) {
         memcpy(state->position[axis], now->position[axis], now->count * sizeof(uint32_t));
         memcpy(state->velocity[axis], now->velocity[axis], now->count * sizeof(float));

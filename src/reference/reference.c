@@ -1,6 +1,10 @@
 #include "reference/reference.h"
 
+#include "models/environment.h"
+#include "reference/environment.h"
+
 #include <stdlib.h>
+#include <string.h>
 
 /* The offset from `from` to `to`, to the nearest image. Half a side away counts as behind. */
 static double offset_between(const World *world, int axis, uint32_t from, uint32_t to) {
@@ -20,6 +24,14 @@ bool scratch_reserve(Scratch *scratch, size_t count) {
     scratch->bodies = grown;
     scratch->capacity = 2 * count + 64;
     return true;
+}
+
+Moment reference_moment(const Law *law, const State *state, uint64_t step) {
+    Moment moment = {law, step};
+    for (size_t slot = 0; law->zones.count && slot < state->count; slot++)
+        moment.census[zone_holding(&law->zones, state->position[0][slot],
+                                   state->position[1][slot])]++;
+    return moment;
 }
 
 bool reference_look(const volery_scene *scene, const State *state, size_t slot, Scratch *scratch) {
@@ -42,8 +54,12 @@ bool reference_look(const volery_scene *scene, const State *state, size_t slot, 
         for (int axis = 0; axis < world.dimensions; axis++)
             body->velocity[axis] = state->velocity[axis][other];
     }
-    scratch->around = (Neighborhood){
-        .self = {.channel = state->channel[slot]}, .neighbors = scratch->bodies, .count = count};
+    scratch->around = (Neighborhood){.self = {.channel = state->channel[slot]},
+                                     .neighbors = scratch->bodies,
+                                     .count = count,
+                                     .is_agent = true,
+                                     .slot = (uint32_t)slot,
+                                     .memory = state->remembers ? state->memory[slot] : 0};
     for (int axis = 0; axis < world.dimensions; axis++) {
         scratch->around.self.position[axis] =
             world_to_length(&world, axis, state->position[axis][slot]);
@@ -52,12 +68,21 @@ bool reference_look(const volery_scene *scene, const State *state, size_t slot, 
     return true;
 }
 
-Outcome reference_step(const volery_scene *scene, const Scratch *scratch, uint32_t flips) {
+Outcome reference_step(const volery_scene *scene, const Moment *moment, const Scratch *scratch,
+                       uint32_t flips) {
     const Common *common = &scene->common;
     Neighborhood around = scratch->around;
     around.cutoffs = (Cutoffs){.flips = flips};
-    Outcome outcome = {0};
+    around.moment = moment;
+    Outcome outcome = {.memory = around.memory};
+    memcpy(outcome.position, around.self.position, sizeof outcome.position);
+    if (fixed_channel_bits(common) >> around.self.channel & 1)
+        return outcome;
+    reference_steer(scene, &around);
     scene->model->reference(common, scene->parameters, &around, outcome.force, outcome.velocity);
+    reference_slide(common, &around, outcome.velocity);
+    double setting_out[3];
+    memcpy(setting_out, outcome.velocity, sizeof setting_out);
 
     for (int axis = 0; axis < common->world.dimensions; axis++) {
         const double side = common->world.size[axis];
@@ -78,6 +103,11 @@ Outcome reference_step(const volery_scene *scene, const Scratch *scratch, uint32
         }
         outcome.position[axis] = x;
     }
+    if (reference_is_blocked(common, &around, setting_out, outcome.position)) {
+        memcpy(outcome.position, around.self.position, sizeof outcome.position);
+        memset(outcome.velocity, 0, sizeof outcome.velocity);
+    }
+    outcome.memory = around.memory;
     outcome.cutoffs = around.cutoffs;
     return outcome;
 }

@@ -1,6 +1,8 @@
 /* The rules that join several keys of a scene. */
 #include "scene/scene.h"
 
+#include "models/environment.h"
+
 #include <inttypes.h>
 
 /* A step's travel is reduced to one lap in single precision, which needs it to be modest. */
@@ -10,6 +12,9 @@ static volery_status check_common(const Common *common, bool seeded, const char 
                                   volery_error *error) {
     const World *world = &common->world;
     const Population *agents = &common->agents;
+    *key = "agents.start_center";
+    if (agents->start_center.count)
+        TRY(point_check(world, &agents->start_center, *key, error));
     for (int axis = 0; axis < world->dimensions; axis++) {
         const double side = world->size[axis];
         *key = "max_speed";
@@ -17,11 +22,18 @@ static volery_status check_common(const Common *common, bool seeded, const char 
             return BAD_INPUT(error, "max_speed * dt (%g) is over %d times a side of the world (%g)",
                              common->max_speed * common->dt, MAX_SIDES_PER_STEP, side);
         *key = "agents.start_radius";
-        if (seeded && agents->start == START_DISC && world->boundary == BOUNDARY_BOUNCE &&
-            2 * agents->start_radius > side)
+        if (seeded && agents->start != START_UNIFORM && world->boundary == BOUNDARY_BOUNCE &&
+            agents->start_radius >
+                fmin(start_center(common, axis), side - start_center(common, axis)))
             return BAD_INPUT(error, "agents.start_radius (%g) does not fit between edges %g apart",
                              agents->start_radius, side);
     }
+    *key = "agents.shares";
+    uint64_t shares = 0;
+    for (int channel = 0; channel < agents->share_count; channel++)
+        shares += agents->shares[channel];
+    if (agents->share_count && ((uint64_t)agents->share_count != agents->channels || shares == 0))
+        return BAD_INPUT(error, "agents.shares needs a number for each channel, and not all 0");
     *key = "target.inner";
     if (common->target.inner > common->target.outer)
         return BAD_INPUT(error, "target.inner (%g) is beyond target.outer (%g)",
@@ -54,6 +66,11 @@ volery_status volery_scene_check(const volery_scene *scene, volery_error *error)
     volery_status status = check_common(&scene->common, !scene->start_path, &key, error);
     if (status == VOLERY_OK)
         status = scene->model->check(&scene->common, scene->parameters, &key, error);
+    char place[KEY_SIZE] = "";
+    if (status == VOLERY_OK) {
+        key = place;
+        status = environment_check(&scene->common, place, error);
+    }
     if (status != VOLERY_OK) {
         const Node *culprit = node_find(scene->given, key);
         node_locate(culprit ? culprit : scene->given, error);

@@ -3,6 +3,7 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "models/environment.h"
 #include "schema/yaml.h"
 
 #include <stdlib.h>
@@ -52,7 +53,8 @@ static volery_status resolve(volery_scene *scene, volery_error *error) {
     TRY(find_model(scene, error));
     const Model *model = scene->model;
     ModelKey key;
-    const Parameter *tables[] = {model_table(&key), common_parameters, model->parameters, NULL};
+    const Parameter *tables[] = {model_table(&key), common_parameters, model->parameters,
+                                 model->has_environment ? environment_parameters : NULL, NULL};
     Node *defaults = NULL;
     TRY(yaml_read(model->defaults, strlen(model->defaults), NULL, &defaults, error));
     const volery_status status =
@@ -63,6 +65,8 @@ static volery_status resolve(volery_scene *scene, volery_error *error) {
     if (!scene->parameters)
         return out_of_memory(error, model->parameter_bytes);
     parameters_decode(common_parameters, scene->filled, &scene->common);
+    parameters_decode(environment_parameters, scene->filled, &scene->common);
+    scene->common.remembers = model->remembers;
     parameters_decode(model->parameters, scene->filled, scene->parameters);
     return VOLERY_OK;
 }
@@ -126,6 +130,11 @@ volery_status volery_scene_start_from(volery_scene *scene, const char *path, vol
     return VOLERY_OK;
 }
 
+volery_status scene_compile(const volery_scene *scene, Law *law, volery_error *error) {
+    TRY(scene->model->compile(&scene->common, scene->parameters, law, error));
+    return environment_compile(&scene->common, scene->model->reach(scene->parameters), law, error);
+}
+
 const char *volery_scene_model(const volery_scene *scene) {
     return scene->model->name;
 }
@@ -151,7 +160,8 @@ volery_status volery_scene_visit(const volery_scene *scene, ParameterVisitor *vi
     ModelKey key;
     TRY(parameters_visit(model_table(&key), scene->filled, "", visit, context, error));
     TRY(parameters_visit(common_parameters, scene->filled, "", visit, context, error));
-    return parameters_visit(scene->model->parameters, scene->filled, "", visit, context, error);
+    TRY(parameters_visit(scene->model->parameters, scene->filled, "", visit, context, error));
+    return parameters_visit(environment_parameters, scene->filled, "", visit, context, error);
 }
 
 bool builtin_entry(const Builtin *list, size_t index, volery_entry *entry) {

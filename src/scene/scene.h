@@ -23,6 +23,9 @@ volery_status scene_from_tree(Node *given, volery_scene **scene, volery_error *e
 volery_status scene_from_text(const char *text, size_t length, const char *source,
                               volery_scene **scene, volery_error *error);
 
+/* Start from a zeroed law, and release its tables whatever the outcome. */
+volery_status scene_compile(const volery_scene *scene, Law *law, volery_error *error);
+
 /* `set` maps dotted keys to values. These apply them all: to a copy, or to the scene itself. */
 volery_status scene_derive(const volery_scene *scene, const Node *set, volery_scene **derived,
                            volery_error *error);

@@ -85,8 +85,11 @@ static volery_status visit_value(const Parameter *parameter, const Node *node, c
         char number[NUMBER_SIZE], inner[KEY_SIZE];
         snprintf(number, sizeof number, "%d", index++);
         key_join(inner, key, kind == PARAMETER_LIST ? number : child->key);
+        /* An item describes the start if its list does. */
+        Parameter item = *parameter->members;
+        item.is_start |= parameter->is_start;
         TRY(kind == PARAMETER_LIST
-                ? visit_value(parameter->members, child, inner, visit, context, error)
+                ? visit_value(&item, child, inner, visit, context, error)
                 : parameters_visit(parameter->members, child, inner, visit, context, error));
     }
     return VOLERY_OK;

@@ -20,7 +20,8 @@ static bool resize(void *array, size_t bytes) {
 volery_status state_reserve(State *state, int dimensions, size_t capacity, volery_error *error) {
     TRY(memory_check(state_bytes(capacity, dimensions), error));
     state->dimensions = dimensions;
-    bool done = resize(&state->id, 4 * capacity) && resize(&state->channel, capacity);
+    bool done = resize(&state->id, 4 * capacity) && resize(&state->channel, capacity) &&
+                (!state->remembers || resize(&state->memory, 4 * capacity));
     for (int axis = 0; done && axis < dimensions; axis++)
         done = resize(&state->position[axis], 4 * capacity) &&
                resize(&state->velocity[axis], 4 * capacity);
@@ -33,6 +34,7 @@ volery_status state_reserve(State *state, int dimensions, size_t capacity, voler
 void state_free(State *state) {
     free(state->id);
     free(state->channel);
+    free(state->memory);
     for (int axis = 0; axis < 3; axis++) {
         free(state->position[axis]);
         free(state->velocity[axis]);
@@ -43,6 +45,8 @@ void state_free(State *state) {
 static void copy_agent(const State *from, size_t source, State *to, size_t target) {
     to->id[target] = from->id[source];
     to->channel[target] = from->channel[source];
+    if (to->remembers)
+        to->memory[target] = from->memory[source];
     for (int axis = 0; axis < to->dimensions; axis++) {
         to->position[axis][target] = from->position[axis][source];
         to->velocity[axis][target] = from->velocity[axis][source];
@@ -50,10 +54,12 @@ static void copy_agent(const State *from, size_t source, State *to, size_t targe
 }
 
 volery_status state_copy(const State *state, State *copy, volery_error *error) {
+    copy->remembers = state->remembers;
     TRY(state_reserve(copy, state->dimensions, state->count, error));
     for (size_t i = 0; i < state->count; i++)
         copy_agent(state, i, copy, i);
     copy->count = state->count;
+    copy->step = state->step;
     return VOLERY_OK;
 }
 
@@ -66,6 +72,9 @@ static volery_status check_agent(const Common *common, const Agent *agent, voler
     if (!is_index(agent->id, 0x1p32))
         return BAD_INPUT(error, "id must be a whole number from 0 to %" PRIu32 ", not %.15g",
                          UINT32_MAX, agent->id);
+    if (!is_index(agent->memory, 0x1p32))
+        return BAD_INPUT(error, "memory must be a whole number below 2^32, not %.15g",
+                         agent->memory);
     if (!isnan(agent->channel) && !is_index(agent->channel, (double)common->agents.channels))
         return BAD_INPUT(
             error, "channel must be a whole number below agents.channels (%" PRIu64 "), not %.15g",
@@ -91,12 +100,15 @@ volery_status state_append(State *state, const Common *common, const Agent *agen
     TRY(check_agent(common, agent, error));
     if (state->count == MAX_AGENTS)
         return BAD_INPUT(error, "more agents than the limit of %d", MAX_AGENTS);
+    state->remembers = common->remembers;
     if (state->count == state->capacity)
         TRY(state_reserve(state, common->world.dimensions, state->count * 3 / 2 + 1024, error));
     const size_t i = state->count++;
     state->id[i] = (uint32_t)agent->id;
-    state->channel[i] = isnan(agent->channel) ? (uint8_t)(state->id[i] % common->agents.channels)
-                                              : (uint8_t)agent->channel;
+    if (state->remembers)
+        state->memory[i] = (uint32_t)agent->memory;
+    state->channel[i] =
+        isnan(agent->channel) ? dealt_channel(common, state->id[i]) : (uint8_t)agent->channel;
     for (int axis = 0; axis < state->dimensions; axis++) {
         state->position[axis][i] = world_to_coordinate(&common->world, axis, agent->position[axis]);
         state->velocity[axis][i] = (float)agent->velocity[axis] + 0.0F; /* -0 becomes 0 */
@@ -116,7 +128,7 @@ static volery_status sort_by_id(State *state, volery_error *error) {
     for (size_t i = 0; i < state->count; i++)
         keys[i] = (uint64_t)state->id[i] << 32 | i;
     qsort(keys, state->count, sizeof *keys, compare_keys);
-    State sorted = {.count = state->count};
+    State sorted = {.count = state->count, .remembers = state->remembers};
     volery_status status = state_reserve(&sorted, state->dimensions, state->count, error);
     for (size_t i = 0; status == VOLERY_OK && i < state->count; i++) {
         copy_agent(state, (uint32_t)keys[i], &sorted, i);
@@ -145,6 +157,7 @@ uint64_t state_hash(const State *state) {
     uint64_t hash = scramble(state->count);
     for (size_t i = 0; i < state->count; i++) {
         hash = scramble(hash ^ ((uint64_t)state->id[i] << 32 | state->channel[i]));
+        hash = state->remembers ? scramble(hash ^ state->memory[i]) : hash;
         for (int axis = 0; axis < state->dimensions; axis++) {
             uint32_t bits = 0;
             memcpy(&bits, &state->velocity[axis][i], sizeof bits);

@@ -2,20 +2,23 @@
 #pragma once
 
 #include "base/error.h"
-#include "models/world.h"
+#include "scene/scene.h"
 
 typedef struct State {
     size_t count, capacity;
+    uint64_t step; /* that it is the state of */
     int dimensions;
     uint32_t *id;
     uint8_t *channel;
     uint32_t *position[3]; /* coordinates, as in physics/frame.h */
     float *velocity[3];
+    bool remembers;
+    uint32_t *memory; /* only if it remembers */
 } State;
 
 /* One agent in the world's units, as files and callers give it. */
 typedef struct Agent {
-    double id, channel, position[3], velocity[3];
+    double id, channel, position[3], velocity[3], memory;
 } Agent;
 
 static inline size_t state_bytes(size_t count, int dimensions) {
@@ -34,8 +37,9 @@ volery_status state_append(State *state, const Common *common, const Agent *agen
 /* After the last append: sorts by id, and refuses no agents or an id that two agents have. */
 volery_status state_finish(State *state, volery_error *error);
 
-/* The start that the scene's seed gives. */
-volery_status state_seed(State *state, const Common *common, volery_error *error);
+/* The first `count` agents of the start that the scene's seed gives. */
+volery_status state_seed(State *state, const volery_scene *scene, size_t count,
+                         volery_error *error);
 
 uint64_t state_hash(const State *state);
 

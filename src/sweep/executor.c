@@ -101,8 +101,7 @@ static void prepare_for_batch(void *context, uint32_t place, int worker) {
     volery_error error;
     volery_status status = make_trial(work, work->first + place, &trial, &error);
     if (status == VOLERY_OK)
-        status = trial->scene->model->compile(&trial->scene->common, trial->scene->parameters,
-                                              &trial->law, &error);
+        status = scene_compile(trial->scene, &trial->law, &error);
     work->batch[place] = status == VOLERY_OK ? trial : NULL;
     if (status != VOLERY_OK) {
         conclude(work, work->first + place, trial, status, &error);
@@ -192,11 +191,10 @@ volery_status executor_run(const Executor *executor, const Round *round, Listene
 /* "auto" tries the base scene on the GPU, if that scene stands by itself. */
 static volery_status choose(Executor *executor, volery_error *error) {
     const volery_scene *base = executor->space->base;
-    Common few = base->common;
-    few.agents.count = few.agents.count < 1000 ? few.agents.count : 1000;
+    const size_t few = base->common.agents.count < 1000 ? base->common.agents.count : 1000;
     State state = {0};
-    const bool seeded =
-        volery_scene_check(base, NULL) == VOLERY_OK && state_seed(&state, &few, NULL) == VOLERY_OK;
+    const bool seeded = volery_scene_check(base, NULL) == VOLERY_OK &&
+                        state_seed(&state, base, few, NULL) == VOLERY_OK;
     const volery_status status = choose_backend(&executor->options, base, seeded ? &state : NULL,
                                                 &executor->backend, &executor->why_not_cuda);
     state_free(&state);

@@ -28,7 +28,7 @@ volery_status trial_create(volery_scene *scene, bool stop_early, Trial **trial,
     }
     made->scene = scene;
     TRY(volery_scene_check(scene, error));
-    TRY(state_seed(&made->state, common, error));
+    TRY(state_seed(&made->state, scene, common->agents.count, error));
     for (int later = 0; later < 2; later++) {
         made->frames[later] = frame_plan(common, later ? 0 : state_top_speed(&made->state));
         made->gauges[later] = gauge_plan(scene, &made->frames[later]);

@@ -1,5 +1,7 @@
 #include "viewer/camera.h"
 
+#include "base/vector.h"
+
 #include <math.h>
 
 enum { FIT_EVERY = 16, GRIP_STEPS = 60, ZOOM_IN_STEPS = 200, ZOOM_OUT_STEPS = 40 };
@@ -120,4 +122,28 @@ volery_status camera_track(Camera *camera, const Facts *facts, const Lens *lens,
         camera->shift[axis] += move * facts->size[axis];
     }
     return VOLERY_OK;
+}
+
+bool lens_spot(const Lens *lens, const double offset[3], Spot *spot) {
+    const double depth = 1 - vector_dot(lens->basis[2], offset) * lens->pixels / lens->focal;
+    spot->pixels = lens->pixels / fmax(depth, 0.1);
+    spot->x = lens->width / 2 + vector_dot(lens->basis[0], offset) * spot->pixels;
+    spot->y = lens->height / 2 - vector_dot(lens->basis[1], offset) * spot->pixels;
+    return depth > 0.1;
+}
+
+void camera_offset(const Camera *camera, const Facts *facts, const double point[3],
+                   double offset[3]) {
+    offset[2] = 0;
+    for (int axis = 0; axis < facts->dimensions; axis++) {
+        offset[axis] = point[axis] - camera->center[axis] * facts->size[axis];
+        offset[axis] = facts->wraps ? remainder(offset[axis], facts->size[axis]) : offset[axis];
+    }
+}
+
+bool camera_spot(const Camera *camera, const Facts *facts, const Lens *lens, const double point[3],
+                 Spot *spot) {
+    double offset[3];
+    camera_offset(camera, facts, point, offset);
+    return lens_spot(lens, offset, spot);
 }

@@ -37,6 +37,20 @@ void lens_offset(const Lens *lens, double right, double down, double offset[3]);
 bool camera_point(const Camera *camera, const Facts *facts, const Lens *lens, double x, double y,
                   double point[3]);
 
+/* A place in the picture, and the pixels for each unit of length there. */
+typedef struct Spot {
+    double x, y, pixels;
+} Spot;
+
+/* Where an offset from the camera's center appears. Returns false if it is at or behind the eye. */
+bool lens_spot(const Lens *lens, const double offset[3], Spot *spot);
+
+/* The offset of a point from the camera's center, to its nearest image; and where that appears. */
+void camera_offset(const Camera *camera, const Facts *facts, const double point[3],
+                   double offset[3]);
+bool camera_spot(const Camera *camera, const Facts *facts, const Lens *lens, const double point[3],
+                 Spot *spot);
+
 /* What a user does. Panning ends following, and both it and zooming end fitting. */
 void camera_pan(Camera *camera, const Facts *facts, const Lens *lens, double right, double down);
 void camera_zoom(Camera *camera, const Facts *facts, const Lens *lens, double factor, double x,

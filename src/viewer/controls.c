@@ -1,5 +1,6 @@
 #include "viewer/controls.h"
 
+#include "viewer/placing.h"
 #include "viewer/saving.h"
 #include "viewer/tuning.h"
 #include "viewer/ui.h"
@@ -9,7 +10,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { USUAL_TRAILS = 40 };
+enum { USUAL_TRAILS = 40, CLICK_PIXELS = 4 };
 
 static void pause_or_resume(Viewer *viewer) {
     viewer->paused = !viewer->paused;
@@ -118,6 +119,8 @@ const Action actions[] = {
     {"Drag, arrows", "Pan; in 3D, orbit"},
     {"Shift-drag", "Pan in 3D; so does the middle button"},
     {"Right drag", "Stir the flock"},
+    {"o", "Choose what a click places", placing_next_tool},
+    {"Click", "Place that; or remove what is there"},
     {"Ctrl-click", "Type a slider's value"},
     {"Tab", "Show or hide the panel", toggle_panel, .key = GLFW_KEY_TAB},
     {"?", "Show or hide this list", toggle_help},
@@ -134,7 +137,8 @@ bool action_is_on(const Viewer *viewer, const Action *action) {
 }
 
 void controls_choose_view(Viewer *viewer, size_t index) {
-    if (!view_at(index))
+    if (!view_at(index) ||
+        !view_suits(view_at(index), volery_current_scene(viewer->stage.simulation)))
         return;
     viewer->stage.look.view = index;
     viewer->stage.has_trails = false;
@@ -193,6 +197,7 @@ void controls_move(Viewer *viewer, double x, double y) {
     const double down = (y - viewer->area.y) * density - viewer->y;
     viewer->x += right;
     viewer->y += down;
+    viewer->travel += hypot(right, down);
     if (viewer->drag == DRAG_NONE || (right == 0 && down == 0))
         return;
     if (viewer->drag == DRAG_STIR)
@@ -207,6 +212,10 @@ static bool points_at_world(const Viewer *viewer) {
 }
 
 void controls_button(Viewer *viewer, int button, bool down, bool shifted) {
+    if (!down && button == GLFW_MOUSE_BUTTON_LEFT && viewer->drag != DRAG_NONE &&
+        viewer->travel < CLICK_PIXELS)
+        placing_click(viewer);
+    viewer->travel = 0;
     if (!down || !points_at_world(viewer))
         viewer->drag = DRAG_NONE;
     else if (button == GLFW_MOUSE_BUTTON_RIGHT)

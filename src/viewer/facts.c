@@ -18,5 +18,7 @@ volery_status facts_read(const volery_scene *scene, Facts *facts, volery_error *
                 .dt = scene_value(scene, "dt")};
     facts->dimensions = facts->size[2] > 0 ? 3 : 2;
     free(boundary);
+    facts->has_environment =
+        volery_scene_number(scene, "environment.noise", &(double){0}, NULL) == VOLERY_OK;
     return VOLERY_OK;
 }

@@ -10,7 +10,7 @@ enum { MOST_CHANNELS = 8 };
 typedef struct Facts {
     int dimensions;
     uint32_t channels;
-    bool wraps;
+    bool wraps, has_environment;
     double size[3]; /* a flat world's third side is 0 */
     double reach, max_speed, dt;
 } Facts;

@@ -2,6 +2,7 @@
 
 #include "viewer/controls.h"
 #include "viewer/curves.h"
+#include "viewer/placing.h"
 #include "viewer/tuning.h"
 #include "viewer/view.h"
 
@@ -46,14 +47,26 @@ static void draw_buttons(Viewer *viewer) {
         snprintf(tip, sizeof tip, "%s  (%s)", action->help, action->keys);
         ui_tip(tip);
     }
-    int views = 0;
-    while (view_at((size_t)views))
-        views++;
+    enum { VIEWS_IN_ROW = 4 };
+    count = 0;
     for (size_t k = 0; view_at(k); k++) {
-        if (ui_button(view_at(k)->name, (int)k, views, k == viewer->stage.look.view))
+        if (!view_suits(view_at(k), volery_current_scene(viewer->stage.simulation)))
+            continue;
+        if (ui_button(view_at(k)->name, count++ % VIEWS_IN_ROW, VIEWS_IN_ROW,
+                      k == viewer->stage.look.view))
             controls_choose_view(viewer, k);
         ui_tip(view_at(k)->summary);
     }
+}
+
+static void draw_tools(Viewer *viewer) {
+    if (!viewer->stage.facts.has_environment ||
+        !ui_menu("a click places", placing_tool(viewer->tool)))
+        return;
+    for (size_t tool = 0; placing_tool(tool); tool++)
+        if (ui_choice(placing_tool(tool), tool == viewer->tool))
+            viewer->tool = tool;
+    ui_menu_end();
 }
 
 /* A typed value can be anything, so it is held to the slider's span. */
@@ -99,6 +112,7 @@ static void draw_kernels(const Stage *stage) {
 static volery_status draw_sections(Viewer *viewer, volery_error *error) {
     draw_status(viewer);
     draw_buttons(viewer);
+    draw_tools(viewer);
     bounded_slider("steps a second", &viewer->speed, LEAST_SPEED, MOST_SPEED, "%.0f");
     if (ui_section("Energy and speed", true))
         TRY(plots_draw(viewer, error));

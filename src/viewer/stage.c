@@ -11,6 +11,10 @@ volery_status stage_open(Stage *stage, const Arguments *arguments, volery_error 
     TRY(setup_simulation(arguments, false, &stage->simulation, error));
     TRY(stage_adopt_rules(stage, error));
     TRY(look_read(arguments, &stage->facts, &stage->look, &stage->camera, error));
+    const volery_scene *scene = volery_current_scene(stage->simulation);
+    if (!view_suits(view_at(stage->look.view), scene))
+        return BAD_INPUT(error, "%s has no field %s to view", volery_scene_model(scene),
+                         view_at(stage->look.view)->field);
     for (size_t k = 0; view_at(k); k++)
         if (view_at(k)->state_bytes &&
             !(stage->view_states[k] = calloc(1, view_at(k)->state_bytes)))
@@ -42,6 +46,8 @@ volery_status stage_adopt_rules(Stage *stage, volery_error *error) {
     TRY(facts_read(volery_current_scene(stage->simulation), &stage->facts, error));
     if (stage->look.probe >= stage->facts.channels)
         stage->look.probe = 0;
+    if (!view_suits(view_at(stage->look.view), volery_current_scene(stage->simulation)))
+        stage->look.view = 0;
     return VOLERY_OK;
 }
 

@@ -344,6 +344,19 @@ void ink_disc(float x, float y, float radius, Color color) {
     ink()->AddCircleFilled({x, y}, radius, __builtin_bswap32(color), 24);
 }
 
+void ink_slab(Box box, float rounding, Color fill, Color edge) {
+    const ImVec2 low = {box.x, box.y}, high = {box.x + box.width, box.y + box.height};
+    ink()->AddRectFilled(low, high, __builtin_bswap32(fill), rounding);
+    ink()->AddRect(low, high, __builtin_bswap32(edge), rounding, 0, scale);
+}
+
+void ink_clip(const Box *box) {
+    if (box)
+        ink()->PushClipRect({box->x, box->y}, {box->x + box->width, box->y + box->height}, true);
+    else
+        ink()->PopClipRect();
+}
+
 void ink_card(Box box) {
     ink()->AddRectFilled({box.x, box.y}, {box.x + box.width, box.y + box.height},
                          __builtin_bswap32(0x0a0c15ff), 4 * scale);

@@ -76,6 +76,9 @@ void ink_line(float x0, float y0, float x1, float y1, Color color);
 void ink_ring(float x, float y, float radius, Color color);
 void ink_disc(float x, float y, float radius, Color color);
 void ink_card(Box box);
+void ink_slab(Box box, float rounding, Color fill, Color edge);
+/* Keeps ink inside a box, until it is called with NULL. */
+void ink_clip(const Box *box);
 /* A curve across the box, whose bottom is `low` and whose top is `high`. */
 void ink_plot(Box box, const double *values, size_t count, double low, double high, Color color);
 

@@ -14,6 +14,13 @@ volery_status vectors_sample(Vectors *vectors, Patch patch, volery_simulation *s
     for (size_t k = 0; k < count; k++)
         vectors->channel[k] = channel;
     const volery_agents probes = {.channel = vectors->channel, .position = vectors->position};
+    if (vectors->scalar) {
+        TRY(volery_field_at(simulation, vectors->scalar, count, &probes, vectors->force, error));
+        const double *value = vectors->force;
+        EACH_CELL (patch)
+            vectors->values[row][column][0] = (float)*value++;
+        return VOLERY_OK;
+    }
     TRY(volery_force_at(simulation, count, &probes, vectors->force, error));
     const double *force = vectors->force;
     EACH_CELL (patch) {
@@ -60,6 +67,7 @@ void vectors_draw(const Vectors *vectors, Patch patch, const Target *target, Box
     glUniform2f(gl_uniform("viewport"), box.width, box.height);
     glUniform1f(gl_uniform("spacing"), spacing);
     glUniform1f(gl_uniform("brightness"), as_disc ? 0.85F : 0.62F);
+    glUniform1i(gl_uniform("is_scalar"), vectors->scalar != NULL);
     glUniform1i(gl_uniform("is_disc"), as_disc);
     gl_blend(GL_ONE, GL_ONE_MINUS_SRC_ALPHA);
     gl_cover_viewport();

@@ -8,6 +8,7 @@ enum { VECTORS_SIDE = 512 };
 /* Start from a zeroed one. */
 typedef struct Vectors {
     GLuint texture;
+    const char *scalar;                          /* a field to show in the force's place, or NULL */
     float values[VECTORS_SIDE][VECTORS_SIDE][2]; /* right and up, in rows from the bottom */
 
     /* Room to ask the engine for the forces. */

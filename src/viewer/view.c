@@ -1,5 +1,7 @@
 #include "viewer/view.h"
 
+#include <string.h>
+
 #define VIEW(name) extern const View name##_view;
 #include "views.def"
 #undef VIEW
@@ -24,6 +26,13 @@ const View *view_at(size_t index) {
             return views[k];
     }
     return NULL;
+}
+
+bool view_suits(const View *view, const volery_scene *scene) {
+    for (size_t k = 0; view->field && volery_scene_field(scene, k); k++)
+        if (strcmp(volery_scene_field(scene, k), view->field) == 0)
+            return true;
+    return !view->field;
 }
 
 void overlays_draw(const Stage *stage) {

@@ -13,11 +13,14 @@ typedef struct View {
     volery_status (*paint)(Stage *stage, void *state, volery_error *error);
     size_t state_bytes;
     const char *legend; /* the caption of a color wheel, or NULL for none */
+    const char *field;  /* the scalar field that the model must have, or NULL */
 } View;
 
 typedef void Overlay(const Stage *stage);
 
 /* NULL past the last. */
 const View *view_at(size_t index);
+
+bool view_suits(const View *view, const volery_scene *scene);
 
 void overlays_draw(const Stage *stage);

@@ -43,6 +43,8 @@ typedef struct Viewer {
     Box area;    /* the picture's place in the window */
     double x, y; /* the pointer's, in the picture's pixels */
     Drag drag;
+    double travel; /* the pointer's since its button went down, in pixels */
+    size_t tool;   /* what a click places */
 
     Film film;
     char film_path[PATH_MAX];

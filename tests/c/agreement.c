@@ -4,8 +4,6 @@
 #include <fenv.h>
 #include <stdlib.h>
 
-enum { SCENES = 24 };
-
 static const volery_options baseline = {.backend = "cpu", .threads = 1};
 
 static void expect_pass(const volery_comparison *result, void *context) {
@@ -17,7 +15,7 @@ static void expect_pass(const volery_comparison *result, void *context) {
 static void seeded_scenes_agree_with_the_reference(void **state) {
     (void)state;
     const char *more = getenv("VOLERY_TEST_SCENES");
-    for (int number = 0; number < (more ? strtol(more, NULL, 10) : SCENES); number++) {
+    for (int number = 0; number < (more ? strtol(more, NULL, 10) : SCENE_CYCLE); number++) {
         volery_simulation *simulation = simulate(random_scene((uint64_t)number), &baseline);
         OK(volery_verify(simulation, 0, 1e-4, expect_pass, &number, &last_error));
         OK(volery_step(simulation, 30, &last_error));
@@ -28,7 +26,7 @@ static void seeded_scenes_agree_with_the_reference(void **state) {
 
 static void seeded_scenes_give_the_same_bits_and_metrics(void **state) {
     (void)state;
-    for (uint64_t number = 0; number < SCENES; number++) {
+    for (uint64_t number = 0; number < SCENE_CYCLE; number++) {
         volery_simulation *pair[] = {simulate(random_scene(number), &baseline),
                                      simulate(random_scene(number), &target)};
         /* Measuring one and not the other also shows that measuring disturbs nothing. */

@@ -19,8 +19,8 @@ static Case step_once(volery_simulation *simulation) {
 
 static volery_comparison judge(Case *checked, size_t sample) {
     volery_comparison result = {0};
-    OK(compare_step(checked->simulation->runner->scene, &checked->simulation->state,
-                    &checked->after, sample, 0, 1e-4, 2, &result, &last_error));
+    OK(compare_step(checked->simulation->runner, &checked->simulation->state, &checked->after,
+                    sample, 0, 1e-4, &result, &last_error));
     state_free(&checked->after);
     volery_destroy(checked->simulation);
     return result;

@@ -125,4 +125,4 @@ def test_host_memory_is_within_100_bytes_an_agent(volery):
         return usage.ru_maxrss * 1024
 
     # The smaller run must itself outgrow this process, whose peak a child inherits.
-    assert 50 < (peak(3_500_000) - peak(2_500_000)) / 1_000_000 <= 100
+    assert 50 < (peak(2_500_000) - peak(2_000_000)) / 500_000 <= 100

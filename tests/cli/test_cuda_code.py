@@ -20,20 +20,24 @@ def test_every_model_is_audited(volery):
         assert {f"{model['name']}-step", f"{model['name']}-batch"} <= {u.name for u in UNITS}
 
 
+def expect_lean(kernels):
+    assert kernels and [k for k in kernels if k.local_bytes] == []
+    assert [k for k in kernels if "step_tiled" in k.kernel and k.registers > 64] == []
+
+
 @pytest.mark.parametrize("unit", UNITS, ids=lambda unit: unit.name)
 def test_kernels_are_exact_and_do_not_spill(unit, tmp_path):
-    """VOLERY_AUDIT_ALL=1 covers every architecture, each from its own PTX."""
-    known = cuda_code.architectures(unit)
-    everything = "VOLERY_AUDIT_ALL" in os.environ
-    ptx = None
-    for architecture in known if everything else [known[0], 86]:
-        if everything or ptx is None:
-            ptx = cuda_code.compile_ptx(unit, architecture, tmp_path)
-            assert cuda_code.inexact_instructions(ptx.read_text()) == []
-        _, kernels = cuda_code.assemble(unit, ptx, architecture)
-        assert len(kernels) == ptx.read_text().count(".entry") > 0
-        assert [k for k in kernels if k.local_bytes] == []
-        assert [k for k in kernels if "step_tiled" in k.kernel and k.registers > 64] == []
+    """The build's own objects, for each of its architectures; and the force kernels for sm_86."""
+    text, kernels = cuda_code.shipped(unit)
+    expect_lean(kernels)
+    ptx = tmp_path / "a.ptx"
+    if ".entry" in text:
+        ptx.write_text(text[text.index(".version") :].split("Fatbin")[0])
+    if ".entry" not in text or ".target sm_75" not in ptx.read_text():
+        ptx = cuda_code.compile_ptx(unit, 86, tmp_path)
+    assert cuda_code.inexact_instructions(text + ptx.read_text()) == []
+    if unit.name.endswith("-step"):
+        expect_lean(cuda_code.assemble(unit, ptx, 86)[1])
 
 
 @needs_nvcc
@@ -48,4 +52,6 @@ def test_the_audit_catches_planted_faults(tmp_path):
     ptx = cuda_code.compile_ptx(unit, 86, tmp_path)
     found = " ".join(cuda_code.inexact_instructions(ptx.read_text()))
     assert "ex2.approx" in found and "atom.global.add.f32" in found and "add.f32" in found.split()
-    assert cuda_code.assemble(unit, ptx, 86)[1][0].local_bytes > 0
+    cubin, (kernel,) = cuda_code.assemble(unit, ptx, 86)
+    assert kernel.local_bytes > 0
+    assert cuda_code.shipped(dataclasses.replace(unit, built=cubin))[1] == [kernel]

@@ -132,7 +132,7 @@ PATTERNS = {
 @pytest.mark.parametrize("name", PATTERNS)
 def test_the_thesis_patterns(volery, name):
     spread, drift, inner_speed, period = PATTERNS[name]
-    volery("run", name, "--steps", 9400, "--out", "a.npz")
+    volery("run", name, "--steps", 9400, "--threads", 1, "--out", "a.npz")
     result = volery.json("run", "a.npz", "--steps", 600, "--metrics", "m.csv", "--every", 3)
     table = np.genfromtxt(volery.folder / "m.csv", delimiter=",", names=True)
     assert result["label"] == name

@@ -242,8 +242,26 @@ def test_a_dispersed_world_stops_early_when_asked_and_still_replays(volery):
         },
         BOIDS | {"vary": {"agents.count": [200], "view_angle": [90, 360], "steps": [0, 5]}},
         {"set": {"steps": 12}, "search": "grid", "vary": {"agents.count": [3100]}, "base": "cells"},
+        *(
+            {"base": base, "set": {"steps": 9, "agents.count": 90} | more, "vary": {"dt": [0.5, 3]}}
+            for base, more in [
+                ("crowd", {"alarm.from_step": 2, "path_cell": 2, "capacity": 0.5}),
+                ("hunt", {"environment.obstacles": [{"at": [0.5, 0.5], "radius": 0.2}]}),
+                ("flake", {}),
+                ("particle-lenia-3d", {}),
+            ]
+        ),
     ],
-    ids=["stopping early", "mixed shapes", "boids", "several launches"],
+    ids=[
+        "stopping early",
+        "mixed shapes",
+        "boids",
+        "several launches",
+        "crowd",
+        "hunt",
+        "flake",
+        "3D",
+    ],
 )
 def test_a_batch_on_cuda_gives_the_cpus_table(emulated, keys):
     words = (*write_space(emulated, **keys), "--trials", 10, "--stop-early", "--backend")

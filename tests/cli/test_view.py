@@ -243,11 +243,11 @@ def test_random_rules_and_the_scene_picker(view, volery):
 
     names = [scene["name"] for scene in volery.json("list")["scenes"]]
     window.do("mousemove", 200, 23, "click", 1)
-    row = 54 + 20 * names.index("ring")
+    row = 54 + 20 * names.index("annulus")
     until(lambda: near(window.screen()[row : row + 1, 280:300], (26, 31, 46), 1).all(), "the menu")
     window.do("mousemove", 200, row, "click", 1)
-    until(lambda: window.title().startswith("ring,"), "the new scene")
-    assert window.scene() == yaml.safe_load(volery("show", "ring").stdout)
+    until(lambda: window.title().startswith("annulus,"), "the new scene")
+    assert window.scene() == yaml.safe_load(volery("show", "annulus").stdout)
 
 
 def test_a_recording_outlasts_a_resize_and_quitting(view, tmp_path):
@@ -293,11 +293,11 @@ def test_a_start_slider_begins_again_when_it_is_released(view):
     window = view("swap", *WITH_PANEL, "--steps", 2)
     window.pauses_at(2)
     until(lambda: len(window.sliders()) > 1, "the sliders")
-    window.do("mousemove", 150, 563, "click", 1)  # folds Rules away, which brings Start up
+    window.do("mousemove", 150, 591, "click", 1)  # folds Rules away, which brings Start up
     until(lambda: len(window.sliders()) == 1, "Rules to fold")
-    window.do("mousemove", 150, 596, "click", 1)
-    until(lambda: near(window.screen()[620:628, 300:305], (32, 39, 58), 1).all(), "the seed")
-    window.do("mousemove", 150, 648, "click", 1)
+    window.do("mousemove", 150, 624, "click", 1)
+    until(lambda: near(window.screen()[648:656, 300:305], (32, 39, 58), 1).all(), "the seed")
+    window.do("mousemove", 150, 676, "click", 1)
     x, y = until(lambda: window.sliders()[1:], "the agents' sliders")[0]
     window.do("mousemove", x, y, "mousedown", 1, "mousemove", x + 20, y)
     until(lambda: window.sliders()[1][0] > x + 15, "the grab to move")
@@ -305,3 +305,25 @@ def test_a_start_slider_begins_again_when_it_is_released(view):
     window.do("mouseup", 1)
     window.pauses_at(0)
     assert window.scene()["agents"]["count"] > 120
+
+
+def test_the_mouse_places_and_removes_things(volery, view):
+    stone, green = (43, 52, 74), (107, 255, 122)
+    window = view("boids-2d", *place(volery.folder, (0, 5, 5, 0, 0)), *BARE)
+    window.do("key", "o")
+    window.says("a round obstacle")
+    window.do("mousemove", 75, 150, "click", 1)
+    until(lambda: near(window.screen()[150:151, 75:76], stone, 4).all(), "an obstacle")
+    window.do("key", "o", "o")
+    window.says("a destination")
+    window.do("mousemove", 225, 75, "click", 1)
+    window.shows(green, 225, 75)
+    environment = window.scene()["environment"]
+    (obstacle,), (destination,) = environment["obstacles"], environment["destinations"]
+    assert [*obstacle["at"], obstacle["radius"]] == pytest.approx([100, 200, 20], abs=1.5)
+    assert destination["at"] == pytest.approx([300, 300], abs=1.5)
+
+    window.do("mousemove", 80, 145, "click", 1)
+    until(lambda: not near(window.screen()[150:151, 75:76], stone, 4).all(), "its removal")
+    environment = window.scene()["environment"]
+    assert (environment["obstacles"], environment["destinations"]) == ([], [destination])

@@ -47,7 +47,70 @@ static void add_boids(Text *text, uint64_t *counter, int variety, double radius)
     add_number(text, counter, "separation", 0, 0.2);
 }
 
+/* Within the smallest world that a scene of this side can have. */
+static void add_point(Text *text, uint64_t *counter, const char *lead, int dimensions, double low,
+                      double high) {
+    text_add(text, "%s[", lead);
+    for (int axis = 0; axis < dimensions; axis++)
+        text_add(text, "%g,", draw(counter, low, high));
+    text_add(text, "]");
+}
+
+static void add_environment(Text *text, uint64_t *counter, int dimensions, double side,
+                            int channels) {
+    text_add(text, ", environment: {noise: 0.1, margin: 0.5, fixed_channels: [%s]",
+             channels > 1 ? "1" : "");
+    add_point(text, counter, ", obstacles: [{at: ", dimensions, 0, side / 2);
+    add_point(text, counter, ", size: ", dimensions, 0, side / 6);
+    add_point(text, counter, "}, {at: ", dimensions, 0, side / 2);
+    add_number(text, counter, "radius", 0, side / 12);
+    const char *const lists[] = {
+        "}], destinations: [{at: ", "}, {at: ", "}], predators: [{at: ", "}], lures: [{at: "};
+    for (size_t k = 0; k < LENGTH(lists); k++) {
+        add_point(text, counter, lists[k], dimensions, 0, side / 2);
+        add_point(text, counter, ", velocity: ", dimensions, -side / 5, side / 5);
+    }
+    text_add(text, "}]}");
+}
+
+static volery_scene *finish(Text *text) {
+    char *yaml = NULL;
+    OK(text_finish(text, &yaml, &last_error));
+    volery_scene *scene = scene_from("%s}", yaml);
+    free(yaml);
+    return scene;
+}
+
+/* The models that have a scale of their own. */
+static volery_scene *other_scene(uint64_t number) {
+    uint64_t counter = number << 20;
+    Text text = {0};
+    const char *edges = number / 4 % 2 ? "bounce" : "wrap";
+    text_add(&text, "{seed: %d, agents: {count: %d", (int)number, (int)draw(&counter, 50, 300));
+    if (number % 4 == 0) {
+        text_add(&text, "}, model: flake, world: {size: [300, 140], boundary: %s}", edges);
+        add_number(&text, &counter, "view_angle", 100, 360);
+        add_number(&text, &counter, "center_radius", 10, 100);
+    } else if (number % 4 == 1) {
+        text_add(&text,
+                 "}, model: crowd, world: {size: [30, 40]}, regions: [3, 2], dt: 1, capacity: 0.9,"
+                 " alarm: {at: [16, 21], earshot: 15, from_step: 1, steps: 25}");
+        add_environment(&text, &counter, 2, 30, 1);
+    } else {
+        text_add(
+            &text,
+            ", start_radius: 5}, model: particle-lenia, world: {size: [12, 25%s], boundary: %s}",
+            number % 4 == 3 ? ", 18" : "", edges);
+        add_number(&text, &counter, "mu_k", 0, 5);
+        add_number(&text, &counter, "mu_g", 0.2, 1);
+        add_number(&text, &counter, "cutoff", 1, 5);
+    }
+    return finish(&text);
+}
+
 volery_scene *random_scene(uint64_t number) {
+    if (number % SCENE_CYCLE >= 24)
+        return other_scene(number);
     uint64_t counter = number << 20;
     const bool boids = number % 2, solid = number / 2 % 2;
     const int variety = (int)(number / 4 % 3);
@@ -68,10 +131,7 @@ volery_scene *random_scene(uint64_t number) {
         add_boids(&text, &counter, variety, radius);
     else
         add_boid_lenia(&text, &counter, variety, channels, radius);
-
-    char *yaml = NULL;
-    OK(text_finish(&text, &yaml, &last_error));
-    volery_scene *scene = scene_from("%s}", yaml);
-    free(yaml);
-    return scene;
+    if (number % 5 < 2)
+        add_environment(&text, &counter, 2 + solid, side, channels);
+    return finish(&text);
 }

@@ -66,6 +66,7 @@ const Model boid_lenia_model = {
     .parameters = table,
     .parameter_bytes = sizeof(BoidLeniaParameters),
     .defaults = "{}",
+    .has_environment = true,
     .check = check,
     .reach = reach,
     .compile = boid_lenia_compile,

@@ -12,7 +12,10 @@
 
 typedef BoidLeniaConstants Constants;
 
-#define EACH_VARIANT(apply) apply(BOID_LENIA_FADED) apply(BOID_LENIA_CUT)
+#define EACH_SHAPE(apply)                                                                          \
+    apply(2, BOID_LENIA_FADED) apply(2, BOID_LENIA_CUT) apply(3, BOID_LENIA_FADED)                 \
+        apply(3, BOID_LENIA_CUT)
+#define HAS_ENVIRONMENT 1
 
 enum { MAX_SUMS = 11, CPU_SPLIT = 4 };
 

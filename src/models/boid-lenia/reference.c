@@ -57,7 +57,8 @@ static void add_channel(const BoidLeniaParameters *p, Neighborhood *around, int 
 void boid_lenia_reference(const Common *common, const void *parameters, Neighborhood *around,
                           double force[3], double velocity[3]) {
     const BoidLeniaParameters *p = parameters;
-    force[0] = force[1] = force[2] = 0;
+    for (int axis = 0; axis < 3; axis++)
+        force[axis] = around->steering[axis];
     for (int from = 0; from < (int)common->agents.channels; from++)
         add_channel(p, around, from, force);
 

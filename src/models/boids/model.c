@@ -4,34 +4,18 @@
 
 #include <string.h>
 
-#define NUMBER(field) FIELD(NUMBER, BoidsParameters, field)
+static const Parameter table[] = {BOIDS_KEYS, {0}};
 
-static const Parameter table[] = {
-    {NUMBER(min_speed), "0.2", {0, LARGEST}, {0, 1}, "A slower agent is raised to this speed"},
-    {NUMBER(view_angle), "360", {0, 360}, {0, 360}, "The field of view, in degrees"},
-    {NUMBER(cohesion), "0.01", {-1e6, 1e6}, {0, 0.2}, "Pull toward the neighbors' center"},
-    {NUMBER(cohesion_radius), "5", {0, LARGEST}, {0, 15}, "Range of cohesion"},
-    {NUMBER(alignment), "0.125", {-1e6, 1e6}, {0, 1}, "Pull toward the neighbors' mean velocity"},
-    {NUMBER(alignment_radius), "5", {0, LARGEST}, {0, 15}, "Range of alignment"},
-    {NUMBER(separation), "0.1", {-1e6, 1e6}, {0, 1}, "Push away from each close neighbor"},
-    {NUMBER(separation_radius), "1.5", {0, LARGEST}, {0, 5}, "Range of separation"},
-    {0}};
-
-static double reach(const void *parameters) {
+double boids_reach(const void *parameters) {
     const BoidsParameters *p = parameters;
     return fmax(fmax(p->cohesion_radius, p->alignment_radius), p->separation_radius);
 }
 
-static volery_status check(const Common *common, const void *parameters, const char **key,
-                           volery_error *error) {
+volery_status boids_check(const Common *common, const void *parameters, const char **key,
+                          volery_error *error) {
     const BoidsParameters *p = parameters;
-    *key = "agents.channels";
-    if (common->agents.channels != 1)
-        return BAD_INPUT(error, "agents.channels must be 1: boids has one kind of agent");
-    *key = "min_speed";
-    if (p->min_speed > common->max_speed)
-        return BAD_INPUT(error, "min_speed (%g) is above max_speed (%g)", p->min_speed,
-                         common->max_speed);
+    TRY(check_one_channel(common, "this model", key, error));
+    TRY(check_min_speed(common, p->min_speed, key, error));
     *key = "cohesion";
     TRY(check_gain(common, p->cohesion * p->cohesion_radius, *key, error));
     *key = "separation";
@@ -62,12 +46,9 @@ static double offset_bound(const World *world, double radius) {
     return 1.001 * fmax(fmin(radius, world_longest(world)), SMALLEST);
 }
 
-static volery_status compile(const Common *common, const void *parameters, Law *law,
-                             volery_error *error) {
-    (void)error;
-    const BoidsParameters *p = parameters;
+void boids_compile_as(const Common *common, const BoidsParameters *p, int variant, Law *law) {
     const World *world = &common->world;
-    law->variant = choose_variant(world, p);
+    law->variant = variant;
     const double unit = world_longest(world) / world_span(world);
     const double cohesion_bound = offset_bound(world, p->cohesion_radius);
     const double separation_bound =
@@ -82,7 +63,7 @@ static volery_status compile(const Common *common, const void *parameters, Law *
         .cohesion_gain = (float)(gain * p->cohesion * cohesion_bound),
         .alignment_gain = (float)(gain * p->alignment),
         .separation_gain = (float)(-gain * p->separation * separation_bound),
-        .view_threshold = (float)(cosine * fabs(cosine)),
+        .view_threshold = p->view_angle < 360 ? (float)(cosine * fabs(cosine)) : -2,
         .min_speed = (float)(p->min_speed / common->max_speed),
         .max_speed = (float)common->max_speed,
         .per_max_speed = (float)(1 / common->max_speed),
@@ -90,6 +71,12 @@ static volery_status compile(const Common *common, const void *parameters, Law *
     for (int axis = 0; axis < world->dimensions; axis++)
         constants.aspect[axis] = (float)(world->size[axis] / world_longest(world));
     memcpy(law->constants, &constants, sizeof constants);
+}
+
+static volery_status compile(const Common *common, const void *parameters, Law *law,
+                             volery_error *error) {
+    (void)error;
+    boids_compile_as(common, parameters, choose_variant(&common->world, parameters), law);
     return VOLERY_OK;
 }
 
@@ -104,7 +91,7 @@ TOP_HAT(alignment)
 TOP_HAT(cohesion)
 TOP_HAT(separation)
 
-static const Kernel kernels[] = {
+const Kernel boids_kernels[] = {
     {"alignment", alignment_at}, {"cohesion", cohesion_at}, {"separation", separation_at}, {0}};
 
 const Model boids_model = {
@@ -114,9 +101,10 @@ const Model boids_model = {
     .parameter_bytes = sizeof(BoidsParameters),
     .defaults = "{world: {size: [100, 100]}, dt: 0.2, max_speed: 1,"
                 " agents: {count: 2000, start_radius: 20, start_speed: 0.5}}",
-    .check = check,
-    .reach = reach,
+    .has_environment = true,
+    .check = boids_check,
+    .reach = boids_reach,
     .compile = compile,
     .reference = boids_reference,
-    .kernels = kernels,
+    .kernels = boids_kernels,
 };

@@ -7,13 +7,16 @@
 #pragma once
 
 #include "models/boids/constants.h"
-#include "physics/math.h"
+#include "physics/mover.h"
 
 typedef BoidsConstants Constants;
 
-#define EACH_VARIANT(apply) apply(BOIDS_PLAIN) apply(BOIDS_GENERAL) apply(BOIDS_VIEW)
+#define EACH_SHAPE(apply)                                                                          \
+    apply(2, BOIDS_PLAIN) apply(2, BOIDS_GENERAL) apply(2, BOIDS_VIEW) apply(3, BOIDS_PLAIN)       \
+        apply(3, BOIDS_GENERAL) apply(3, BOIDS_VIEW)
+#define HAS_ENVIRONMENT 1
 
-enum { MAX_SUMS = 12, CPU_SPLIT = 2 };
+enum { MAX_SUMS = 12, CPU_SPLIT = 1 };
 
 /* The sums: two counts, three vectors, and alignment's own count where its radius differs. */
 enum { COHESION_COUNT, SEPARATION_COUNT, VECTORS };
@@ -50,7 +53,7 @@ PHYSICS Observer observe(Shape shape, const Constants *constants, const void *ta
 }
 
 PHYSICS whole announce(const Frame *frame, real velocity) {
-    return term(velocity, splat(frame->per_speed_bound)) - TERM_BIAS;
+    return term(velocity, splat(frame->per_speed_bound));
 }
 
 /* A pair is short enough to do in one stage. */
@@ -97,6 +100,7 @@ PHYSICS void remove_bias(Shape shape, uint32_t pairs, whole sums[]) {
     (void)pairs;
     EACH_AXIS (axis, shape) {
         sums[component(shape, COHESION, axis)] -= sums[COHESION_COUNT] * TERM_BIAS;
+        sums[component(shape, ALIGNMENT, axis)] -= sums[alignment_count(shape)] * TERM_BIAS;
         sums[component(shape, SEPARATION, axis)] -= sums[SEPARATION_COUNT] * TERM_BIAS;
     }
 }
@@ -122,10 +126,6 @@ PHYSICS void add_force(Shape shape, const Constants *constants, const Frame *fra
 
 PHYSICS void accelerate(Shape shape, const Constants *constants, const real force[3],
                         real velocity[3]) {
-    EACH_AXIS (axis, shape)
-        velocity[axis] = mul_add(velocity[axis], splat(constants->per_max_speed), force[axis]);
-    const real speed = normalize(shape, velocity);
-    const real held = smaller(larger(speed, splat(constants->min_speed)), splat(1));
-    EACH_AXIS (axis, shape)
-        velocity[axis] = velocity[axis] * (held * constants->max_speed);
+    accelerate_within(shape, force, constants->min_speed, constants->max_speed,
+                      constants->per_max_speed, velocity);
 }

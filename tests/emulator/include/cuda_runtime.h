@@ -12,7 +12,7 @@
 
 #define __global__
 #define __device__
-#define __forceinline__ inline __attribute__((always_inline))
+#define __forceinline__ inline
 #define __launch_bounds__(...)
 
 struct dim3 {
@@ -84,11 +84,13 @@ template <typename T> T shuffle(uint32_t lanes, T value, unsigned source, int pl
 template <typename... Parameters, typename... Arguments>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...),
                                Arguments &&...arguments) {
+    // NOLINTBEGIN(bugprone-sizeof-expression): a parameter may well be a pointer
     static_assert((sizeof(Parameters) + ... + 0) <= 4096, "kernel parameters are limited to 4 KiB");
     const std::tuple<Parameters...> copies(arguments...);
     std::apply(
         [](const auto &...copy) { (emulator::refuse_host_pointers(&copy, sizeof copy), ...); },
         copies);
+    // NOLINTEND(bugprone-sizeof-expression)
     return emulator::launch(*config, [kernel, copies] { std::apply(kernel, copies); });
 }
 

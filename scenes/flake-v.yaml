@@ -1,0 +1,9 @@
+# With the view rule on, Flake's boids line up in a V.
+model: flake
+seed: 357
+steps: 600
+agents: {count: 9, start: disc, start_radius: 30}
+view: 0.5
+view_radius: 100
+copy: 0.5
+center_radius: 40

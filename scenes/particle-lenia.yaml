@@ -1,0 +1,3 @@
+# Particle Lenia's published defaults: 200 particles form a cell.
+model: particle-lenia
+steps: 5000
