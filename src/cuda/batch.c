@@ -58,6 +58,8 @@ static void fill_world(const Trial *trial, const DeviceFlock *flock) {
     if (trial->law.table_bytes)
         memcpy((void *)flock->situation.tables, trial->law.tables, trial->law.table_bytes);
     memcpy(flock->key[1], state->channel, state->count);
+    if (state->remembers)
+        memcpy(flock->situation.memory, state->memory, state->count * sizeof(uint32_t));
     for (int axis = 0; axis < state->dimensions; axis++) {
         memcpy(flock->moved.position[axis], state->position[axis], state->count * sizeof(uint32_t));
         memcpy(flock->moved.velocity[axis], state->velocity[axis], state->count * sizeof(float));
@@ -101,6 +103,16 @@ static volery_status upload(Batch *batch, volery_error *error) {
     return VOLERY_OK;
 }
 
+/* The most that a step can cost, in pairs. An agent measures its gap to an obstacle four times, and
+ * each look at its surroundings costs a root and a division on few lanes: about 16 pairs. */
+static double pairs_in_step(const Trial *trial) {
+    const Environment *around = &trial->scene->common.environment;
+    const double count = (double)trial->state.count,
+                 looks = 4 * around->obstacle_count + around->destination_count +
+                         around->predator_count + around->lure_count;
+    return count * (count + 16 * looks);
+}
+
 /* One launch for each shape that an unfinished world has. Most batches have one. */
 static volery_status advance(Batch *batch, bool *finished, volery_error *error) {
     BatchLauncher *const launch_batch = launchers[batch->trials[0]->scene->model_index];
@@ -110,7 +122,7 @@ static volery_status advance(Batch *batch, bool *finished, volery_error *error) 
         const BatchWorld *world = &batch->host.worlds[k];
         if (!batch->host.progress[k].done) {
             shapes |= 1ULL << (2 * world->variant + (world->flock.dimensions == 3));
-            const double pairs = (double)world->flock.count * world->flock.count;
+            const double pairs = pairs_in_step(batch->trials[k]);
             largest = fmax(largest, pairs);
             total += pairs;
         }

@@ -55,6 +55,7 @@ static volery_status check_columns(const Reader *reader, volery_error *error) {
                          reader->field[Z] != ABSENT ? "z" : "vz");
     for (int axis = 1; axis < dimensions; axis++)
         if ((reader->field[VX + axis] == ABSENT) != (reader->field[VX] == ABSENT))
+            // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): there are at most 3 axes
             return BAD_INPUT(error, "the column '%s' is missing: give all of a velocity, or none",
                              names[reader->field[VX] == ABSENT ? VX : VX + axis]);
     return VOLERY_OK;

@@ -13,7 +13,7 @@ void offset_to(const World *world, const double from[3], const double to[3], dou
 
 double obstacle_gap(const World *world, const Obstacle *obstacle, const double position[3],
                     double normal[3]) {
-    double offset[3], beyond[3] = {0}, square = 0;
+    double offset[3] = {0}, beyond[3] = {0}, square = 0;
     offset_to(world, obstacle->at.at, position, offset);
     int face = 0;
     for (int axis = 0; axis < world->dimensions; axis++) {

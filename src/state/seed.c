@@ -29,7 +29,7 @@ static volery_status place(const volery_scene *scene, uint64_t id, double positi
     for (int tries = 0; tries < MOST_TRIES; tries++) {
         double point[3] = {0};
         const double square = draw_point(common, id, &counter, point);
-        for (int axis = 0; axis < world->dimensions; axis++)
+        for (int axis = 0; axis < world->dimensions && axis < 3; axis++)
             position[axis] =
                 start == START_UNIFORM
                     ? low[axis] + (point[axis] + 1) / 2 * (high[axis] - low[axis])

@@ -12,6 +12,7 @@
 enum {
     BATCH_WORLDS = 1024,
     BATCH_AGENTS = 2000000,
+    BATCH_TABLE_BYTES = 256 << 20,
     LARGEST_IN_BATCH = 16384,
     TRIALS_PER_THREAD = 64
 };
@@ -26,7 +27,7 @@ typedef struct Work {
     volery_status status;
     volery_error error;
 
-    uint32_t first; /* the batch's first trial in the round */
+    uint32_t first, prepared; /* the batch's first trial in the round; how many it has */
     Trial *batch[BATCH_WORLDS];
 } Work;
 
@@ -94,9 +95,10 @@ static void run_alone(void *context, uint32_t index, int worker) {
     trial_free(trial);
 }
 
-static void prepare_for_batch(void *context, uint32_t place, int worker) {
+static void prepare_for_batch(void *context, uint32_t index, int worker) {
     (void)worker;
     Work *work = context;
+    const uint32_t place = work->prepared + index;
     Trial *trial = NULL;
     volery_error error;
     volery_status status = make_trial(work, work->first + place, &trial, &error);
@@ -118,21 +120,29 @@ static void conclude_in_batch(void *context, uint32_t place, int worker) {
     trial_free(work->batch[place]);
 }
 
-static void run_batch(Work *work, uint32_t count) {
+/* Takes up to `most` trials, and fewer if their tables are large, as a crowd's maps are. */
+static void run_batch(Work *work, uint32_t most) {
     const Executor *executor = work->executor;
-    pool_run(executor->pool, count, prepare_for_batch, work);
+    const uint32_t threads = (uint32_t)executor->options.threads;
     Trial *ready[BATCH_WORLDS];
     uint32_t ready_count = 0;
-    for (uint32_t place = 0; place < count; place++)
-        if (work->batch[place])
-            ready[ready_count++] = work->batch[place];
+    size_t table_bytes = 0;
+    for (work->prepared = 0; work->prepared < most && table_bytes < BATCH_TABLE_BYTES;) {
+        const uint32_t end = most - work->prepared < threads ? most : work->prepared + threads;
+        pool_run(executor->pool, end - work->prepared, prepare_for_batch, work);
+        for (; work->prepared < end; work->prepared++)
+            if (work->batch[work->prepared]) {
+                ready[ready_count++] = work->batch[work->prepared];
+                table_bytes += work->batch[work->prepared]->law.table_bytes;
+            }
+    }
     volery_error error;
     if (ready_count)
         note_status(work,
                     executor->backend->run_trials(&work->options, ready, ready_count,
                                                   (Heartbeat){go_on, work}, &error),
                     &error);
-    pool_run(executor->pool, count, conclude_in_batch, work);
+    pool_run(executor->pool, work->prepared, conclude_in_batch, work);
 }
 
 /* The most agents that a trial of the space can have. */
@@ -170,7 +180,7 @@ volery_status executor_run(const Executor *executor, const Round *round, Listene
     Work work = {executor, round, listener, executor->options, PTHREAD_MUTEX_INITIALIZER};
     const uint32_t batch = batch_size(executor);
     if (batch) {
-        for (; work.first < round->count && go_on(&work); work.first += batch)
+        for (; work.first < round->count && go_on(&work); work.first += work.prepared)
             run_batch(&work, round->count - work.first < batch ? round->count - work.first : batch);
     } else if (executor->backend->run_trials) {
         for (uint32_t index = 0; index < round->count; index++)
@@ -198,7 +208,9 @@ static volery_status choose(Executor *executor, volery_error *error) {
     const volery_status status = choose_backend(&executor->options, base, seeded ? &state : NULL,
                                                 &executor->backend, &executor->why_not_cuda);
     state_free(&state);
-    return status == VOLERY_OK ? status : BAD_INPUT(error, "%s", executor->why_not_cuda.message);
+    return status == VOLERY_OK && executor->backend
+               ? VOLERY_OK
+               : BAD_INPUT(error, "%s", executor->why_not_cuda.message);
 }
 
 volery_status executor_create(const Space *space, const volery_options *options, Executor *executor,

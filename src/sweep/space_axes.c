@@ -89,6 +89,7 @@ static volery_status try_value(const Space *space, const char *key, const Node *
     if (status == VOLERY_OK)
         status = scene_set_all(scene, &set, error);
     if (status == VOLERY_OK && keep)
+        // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a copy that succeeds is not null
         status = node_put(axis->values, node_clone(node_find(scene->filled, key), ""), error);
     if (status == VOLERY_OK && !axis->values) {
         status = volery_scene_visit(scene, match_key, &match, error);

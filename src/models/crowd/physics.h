@@ -32,6 +32,7 @@ PHYSICS void steer(Shape shape, const Constants *constants, const Situation *sit
     const CrowdMap *map = (const CrowdMap *)situation->tables;
     const whole cell = zone_of(&map->cells, mover->position),
                 region = zone_of(&situation->zones, mover->position);
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a crowd has at least one region
     const whole home = mover->slot % situation->zones.count,
                 last = mover->memory >> REGION_SHIFT & REGION_MASK;
     const uint32_t sounds = mover->step >= map->alarm_begins && mover->step < map->alarm_ends;
