@@ -20,7 +20,7 @@ static void print(const char *title, Lister *lister) {
     puts(title);
     volery_entry entry;
     for (size_t index = 0; lister(index, &entry); index++)
-        printf("  %-16s%s\n", entry.name, entry.summary);
+        printf("  %-20s %s\n", entry.name, entry.summary);
 }
 
 static volery_status run(Arguments *arguments, volery_error *error) {

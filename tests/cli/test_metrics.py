@@ -145,3 +145,20 @@ def test_the_thesis_patterns(volery, name):
         assert result["period"] == pytest.approx(period, rel=0.1)
         low, high = (0.73, 0.89) if name == "swap" else (0, 0.12)
         assert low < result["exchange"] < high
+
+
+def test_the_hollow_ring_lasts(volery):
+    volery("run", "hollow-ring", "--threads", 1, "--out", "a.npz")
+    state = np.load(volery.folder / "a.npz")
+    assert state["step"] == 10_000
+    offset = (state["position"] - state["position"][0] + 0.5) % 1 - 0.5
+    offset -= offset.mean(axis=0)
+    motion = state["velocity"] - state["velocity"].mean(axis=0)
+    distance = np.linalg.norm(offset, axis=1)
+    assert np.mean(distance > 0.4 * np.median(distance)) >= 0.95
+    turning = offset[:, 0] * motion[:, 1] - offset[:, 1] * motion[:, 0]
+    most = distance * np.linalg.norm(motion, axis=1)
+    spins = [
+        turning[own].sum() / most[own].sum() for own in (state["channel"] == c for c in (0, 1))
+    ]
+    assert min(spins) < -0.8 and max(spins) > 0.8
