@@ -195,7 +195,7 @@ static void share_machine(volery_options *options) {
     while (volery_probe(&(volery_options){.backend = "cuda", .device = devices}, name, sizeof name,
                         NULL) == VOLERY_OK)
         devices++;
-    if (options->device < devices)
+    if (devices > 0 && options->device < devices)
         options->device = (options->device + local_rank) % devices;
 }
 

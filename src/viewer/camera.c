@@ -143,7 +143,7 @@ void camera_offset(const Camera *camera, const Facts *facts, const double point[
 
 bool camera_spot(const Camera *camera, const Facts *facts, const Lens *lens, const double point[3],
                  Spot *spot) {
-    double offset[3];
+    double offset[3] = {0};
     camera_offset(camera, facts, point, offset);
     return lens_spot(lens, offset, spot);
 }

@@ -183,7 +183,7 @@ static volery_status add_random_goals(Graph *graph, Law *law, uint32_t region,
             "the region in column %u and row %u has no free space that can be reached; "
             "use fewer regions, a smaller path_cell or fewer buildings",
             region % law->zones.cells[0], region / law->zones.cells[0]);
-    uint32_t chosen[64];
+    uint32_t chosen[64] = {0};
     for (uint64_t k = 0; k < graph->p->goals_per_region; k++)
         chosen[k] = candidates[(size_t)(random_unit(~graph->common->seed, region, k) * count)];
     for (uint64_t k = 0; k < graph->p->goals_per_region; k++) {
