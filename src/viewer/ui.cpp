@@ -206,6 +206,11 @@ void ui_panel(const char *name, Box box) {
     ImGui::Begin(name, nullptr,
                  ImGuiWindowFlags_NoTitleBar | ImGuiWindowFlags_NoResize | ImGuiWindowFlags_NoMove |
                      ImGuiWindowFlags_AlwaysVerticalScrollbar);
+    /* Room for the plots at their longest, so that no later frame allocates. */
+    ImDrawList *list = ImGui::GetWindowDrawList();
+    list->VtxBuffer.reserve(1 << 16);
+    list->IdxBuffer.reserve(1 << 18);
+    list->_Path.reserve(1 << 11);
     ImGui::PushTextWrapPos(0);
     in_window = true;
 }
