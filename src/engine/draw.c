@@ -1,5 +1,6 @@
 /* Handing agents to a viewer, and taking its touch. */
 #include "backend/drawing.h"
+#include "base/vector.h"
 #include "engine/simulation.h"
 
 #include <stdlib.h>
@@ -99,20 +100,20 @@ static volery_status plan_stir(const Common *common, const double *center, doubl
     const World *world = &common->world;
     if (!(radius >= SMALLEST && radius <= LARGEST))
         return BAD_INPUT(error, "a stir's radius must be from %g to %g", SMALLEST, LARGEST);
-    double speed = 0;
+    double held[3] = {0};
     for (int axis = 0; axis < world->dimensions; axis++) {
         if (!(fabs(center[axis]) <= 1e18 && fabs(velocity[axis]) <= 1e18))
             return BAD_INPUT(error, "a stir's center and velocity must be numbers within 1e18");
         if (world->boundary == BOUNDARY_BOUNCE &&
             (center[axis] < 0 || center[axis] > world->size[axis]))
             return BAD_INPUT(error, "a stir's center must lie within the bouncing edges");
-        speed += velocity[axis] * velocity[axis];
+        held[axis] = velocity[axis];
     }
-    const double held = common->max_speed / fmax(sqrt(speed), common->max_speed);
+    vector_shorten(held, common->max_speed);
     for (int axis = 0; axis < world->dimensions; axis++) {
         stir->center[axis] = world_to_coordinate(world, axis, center[axis]);
         stir->radii_per_step[axis] = (float)(world_unit(world, axis) / radius);
-        stir->velocity[axis] = (float)(velocity[axis] * held);
+        stir->velocity[axis] = (float)held[axis];
     }
     return VOLERY_OK;
 }

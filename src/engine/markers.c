@@ -6,8 +6,7 @@
 
 static volery_marker mark_beacon(const Runner *runner, const char *kind, const Beacon *beacon) {
     const volery_scene *scene = runner->scene;
-    const double radius =
-        environment_radius(&scene->common, scene->model->reach(scene->parameters));
+    const double radius = environment_radius(&scene->common, volery_scene_reach(scene));
     volery_marker marker = {.kind = kind, .range = beacon->range * radius};
     beacon_position(&scene->common, beacon, runner->step, marker.position);
     return marker;

@@ -84,10 +84,8 @@ static volery_status try_value(const Space *space, const char *key, const Node *
     volery_scene *scene = NULL;
     Node set = {.kind = NODE_MAP, .first = node_clone(value, key)};
     Match match = {.pattern = key};
-    volery_status status = set.first ? volery_scene_copy(space->base, &scene, error)
+    volery_status status = set.first ? scene_derive(space->base, &set, &scene, error)
                                      : out_of_memory(error, sizeof(Node));
-    if (status == VOLERY_OK)
-        status = scene_set_all(scene, &set, error);
     if (status == VOLERY_OK && keep)
         // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a copy that succeeds is not null
         status = node_put(axis->values, node_clone(node_find(scene->filled, key), ""), error);
